@@ -1,0 +1,1 @@
+"""A complexity prover for conditional term rewriting."""

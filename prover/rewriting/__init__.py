@@ -1,0 +1,1 @@
+"""Terms, rules, classification, replacement maps, labeled reduction and Ξ."""

@@ -1,0 +1,1 @@
+"""The search guesses certificates. Nothing here is trusted."""

@@ -1,0 +1,60 @@
+"""What a technique is given, and what it gives back."""
+
+import time
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from prover.kernel.fields import Json
+from prover.kernel.growth import Growth
+from prover.rewriting.system import Goal, System
+
+
+class OutOfTime(Exception):
+    """The attempt has used its share of the time."""
+
+
+@dataclass(frozen=True)
+class Known:
+    """The best bounds that the kernel has accepted so far, from any attempt."""
+
+    upper: Growth | None = None
+    lower: Growth | None = None
+
+
+@dataclass(frozen=True)
+class Task:
+    system: System
+    goal: Goal
+    options: Mapping[str, Any]
+    """The attempt's entry in the strategy, validated, with defaults filled in."""
+    deadline: float
+    """On the clock of time.monotonic."""
+    known: Callable[[], Known] = Known
+
+    def seconds_left(self) -> float:
+        """Raises OutOfTime if there are none."""
+        left = self.deadline - time.monotonic()
+        if left <= 0:
+            raise OutOfTime
+        return left
+
+
+@dataclass(frozen=True)
+class Found:
+    """A guess for the "upper" or "lower" part of a certificate."""
+
+    proof: Json
+
+
+@dataclass(frozen=True)
+class Stuck:
+    """Where a search for an upper bound ended without one."""
+
+    symbols: tuple[str, ...]
+    rules: tuple[int, ...]
+    partial: Json = None
+    """A proof for some of the other symbols, for the kernel's `check_part`."""
+
+
+Technique = Callable[[Task], Iterator[Found | Stuck]]
