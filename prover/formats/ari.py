@@ -1,0 +1,170 @@
+"""The reader of ARI files, with the identifiers of both CoCo and the Termination Competition."""
+
+import re
+from collections.abc import Iterator
+from typing import Any
+
+from prover.formats.draft import Draft, DraftRule, Word
+from prover.formats.grammar import Grammar
+from prover.formats.notes import read_notes
+from prover.formats.problem import Problem
+from prover.formats.source import BLANK, CONTROL, Source, blank_out, quote
+
+_RULES = """
+start: form | start form -> more
+form: FORMAT names _CLOSE
+    | FUN NAME NAME attributes _CLOSE
+    | RULE term term conditions attributes _CLOSE
+    | QUERY conditions _CLOSE
+
+names:      | names NAME -> more
+conditions: | conditions condition -> more
+attributes: | attributes attribute -> more
+condition: EQUALS term term _CLOSE
+attribute: KEY NAME | MAP positions | CONDITION _OPEN conditions _CLOSE
+?positions: _OPEN names _CLOSE | numbers _CLOSE
+numbers: CALL | numbers NAME -> more
+
+?term: NAME | call _CLOSE
+call: CALL | EQUALS | call term -> more
+"""
+_TERMINALS = {
+    "FORMAT": "`(format`",
+    "FUN": "`(fun`",
+    "RULE": "`(rule`",
+    "QUERY": "`(infeasible?`",
+    "NAME": "a name",
+    "CALL": "`(` and a name",
+    "EQUALS": "a condition `(= s t)`",
+    **dict.fromkeys(["KEY", "MAP", "CONDITION"], "an attribute such as `:cost`"),
+    "_OPEN": "`(`",
+    "_CLOSE": "`)`",
+}
+_GRAMMAR = Grammar(_RULES, _TERMINALS)
+
+_COMMENT = re.compile(";.*")
+_NAME = rf"[^{BLANK}{CONTROL}();]++"
+_WORD = re.compile(
+    rf"(?P<_CLOSE>\))|(?P<NAME>{_NAME})|\([{BLANK}]*+(?P<CALL>{_NAME})|(?P<_OPEN>\()"
+    rf"|(?P<STRAY>[^{BLANK}])"
+)
+_FORMS = {"format": "FORMAT", "fun": "FUN", "rule": "RULE", "infeasible?": "QUERY"}
+_KEYS = {
+    ":replacement-map": "MAP",
+    ":condition": "CONDITION",
+    **dict.fromkeys([":cost", ":index", ":theory"], "KEY"),
+}
+_OTHER_FORMATS = {
+    "MSTRS": "many-sorted systems",
+    "LCTRS": "logically constrained systems",
+    "LCSTRS": "logically constrained higher-order systems",
+    "ETRS": "systems modulo an equational theory",
+    "PTRS": "probabilistic systems",
+    "HIGHER-ORDER": "higher-order systems",
+}
+
+
+def read_ari(source: Source) -> Problem:
+    code = blank_out(_COMMENT, source.text)
+    source.check_nesting(code)
+    draft = Draft(source, undeclared="variable")
+    forms = _GRAMMAR.parse(_words(source, code), source)
+    for head, *body in forms:
+        match head.type:
+            case "FORMAT":
+                _header(draft, head, *body)
+            case "FUN":
+                _declaration(draft, *body)
+            case "RULE":
+                _rule(draft, *body)
+            case "QUERY":
+                source.remark(head.at, "the infeasibility query is ignored")
+    if "format" not in draft.settings:
+        message = "expected a header such as (format TRS) or (format CTRS oriented)"
+        raise source.invalid(forms[0][0].at, message)
+    if "condition type" not in draft.settings and any(rule.conditions for rule in draft.rules):
+        message = "the rules have conditions, so expected (format CTRS oriented)"
+        raise source.invalid(draft.settings["format"][1].at, message)
+    read_notes(draft, source.text, 0)
+    return draft.finish()
+
+
+def _words(source: Source, code: str) -> Iterator[Word]:
+    depth, form = 0, ""
+    for found in _WORD.finditer(code):
+        kind = found.lastgroup or ""
+        text, at = found[kind], found.start(kind)
+        if kind == "_CLOSE":
+            depth -= 1
+        elif kind == "NAME":
+            if depth == 1 and form == "format":
+                _check_format(source, text, at)
+            elif depth == 1:
+                kind = _KEYS.get(text.lower(), kind)
+        elif kind != "STRAY":
+            if depth == 0:
+                form = text.lower()
+                kind = _FORMS.get(form, kind)
+            elif text == "=":
+                kind = "EQUALS"
+            depth += 1
+        if text[0] == "|" == text[-1] and len(text) > 2 and text.count("|") == 2:
+            text = text[1:-1]
+        if form != "meta-info":
+            yield Word(kind, text, at)
+        elif depth == 0:
+            form = ""
+    if form == "meta-info":
+        raise source.invalid(len(code.rstrip()), "syntax error: expected a `)` for `(meta-info`")
+
+
+def _check_format(source: Source, name: str, at: int) -> None:
+    """Refuse another kind of system before its syntax causes an error."""
+    if kind := _OTHER_FORMATS.get(name.upper()):
+        raise source.unsupported(at, f"{kind} (format {name}) are not supported")
+
+
+def _header(draft: Draft, head: Word, words: list[Word]) -> None:
+    if not words:
+        raise draft.source.invalid(head.at, "expected TRS or CTRS after `format`")
+    name, *rest = words
+    conditional = draft.choice(name, {"TRS": False, "CTRS": True, "CSTRS": False, "CSCTRS": True})
+    draft.settle("format", name.text.upper(), name)
+    if conditional:
+        if not rest:
+            message = f"expected oriented, join or semi-equational after {name.text}"
+            raise draft.source.invalid(name.at, message)
+        draft.set_condition_type(rest.pop(0))
+    for key, value in zip(rest[::2], [*rest[1::2], None], strict=False):
+        what = draft.choice(key, {":NUMBER": "several systems in a file", ":PROBLEM": "problems"})
+        if value is None:
+            raise draft.source.invalid(key.at, f"expected a value after {key.text}")
+        if (key.text.lower(), value.text.lower()) not in _HARMLESS:
+            message = f"{what} ({key.text} {quote(value.text)}) are not supported"
+            raise draft.source.unsupported(key.at, message)
+
+
+_HARMLESS = ((":number", "1"), (":problem", "infeasibility"))
+
+
+def _declaration(draft: Draft, name: Word, arity: Word, attributes: list[Any]) -> None:
+    draft.declare(name, arity)
+    for key, value in attributes:
+        if key.text.lower() == ":theory":
+            raise draft.refuse_theory(key, f"{quote(value.text)} for {quote(name.text)}")
+        if key.type != "MAP":
+            raise draft.source.invalid(key.at, f"expected :replacement-map, found {key.text}")
+        draft.restrict(name, value)
+
+
+def _rule(draft: Draft, lhs: Any, rhs: Any, conditions: list[Any], attributes: list[Any]) -> None:
+    costs = []
+    for key, value in attributes:
+        if key.type == "CONDITION":
+            conditions += value
+        elif key.text.lower() == ":cost" and not costs:
+            costs.append(draft.natural(value, "a natural number as the cost"))
+        elif key.text.lower() != ":index" or value.text != "1":
+            raise draft.source.invalid(key.at, f"expected one :cost at most, found {key.text}")
+    pairs = [(a, b) for _, a, b in conditions]
+    draft.rules.append(DraftRule(lhs, rhs, pairs, costs[0] if costs else 1))

@@ -1,0 +1,13 @@
+"""Why an input is refused."""
+
+
+class InputError(ValueError):
+    """The input is refused. The message is complete, and meant for the user."""
+
+
+class InvalidInput(InputError):
+    """The input cannot be read: it is absent, malformed, or past a limit."""
+
+
+class Unsupported(InputError):
+    """The input is well formed, but says something that we cannot represent or analyse."""
