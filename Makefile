@@ -1,0 +1,41 @@
+# Each target creates what it needs in .venv, from Python 3.11 or later with its pip.
+
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+TPDB ?= ../shared/tpdb
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+
+.PHONY: test lint speed results clean
+
+test: .venv/.tests
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal -rs $(ARGS)
+
+lint: .venv/.lints
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+speed: .venv/.runs
+	$(BIN)/python -m benchmarks.speed $(TPDB)
+
+results: .venv/.runs
+	$(BIN)/python -m benchmarks.results $(TPDB)
+
+clean:
+	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache
+
+.venv/.runs: pyproject.toml
+	@echo "Installing the prover's dependencies into $(CURDIR)/.venv"
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
+	$(PYTHON) -m venv .venv
+	$(INSTALL) .
+	touch $@
+
+.venv/.tests: .venv/.runs
+	$(INSTALL) '.[test]'
+	touch $@
+
+.venv/.lints: .venv/.tests
+	$(INSTALL) '.[lint]'
+	touch $@

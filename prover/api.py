@@ -1,0 +1,66 @@
+"""Proving and checking from Python."""
+
+import os
+import time
+from typing import get_args
+
+from prover.kernel.certificate import Verdict, check_certificate
+from prover.kernel.envelope import loads
+from prover.kernel.fields import Json
+from prover.result import InternalError, Result
+from prover.rewriting.system import Goal, System
+from prover.search.crew import Crew
+from prover.search.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
+from prover.search.runner import Progress, Run
+from prover.search.strategy import Strategy, load_strategy
+
+
+def analyse(
+    system: System,
+    goal: Goal | None = None,
+    *,
+    timeout: float = DEFAULT_TIMEOUT,
+    strategy: str | os.PathLike[str] | Strategy | None = None,
+    memory: int = DEFAULT_MEMORY,
+    progress: Progress | None = None,
+) -> Result:
+    """The best upper and lower bound on crc or cdc that the strategy finds in `timeout` seconds.
+
+    The goal defaults to the one that the system states, else "runtime". The strategy is a built-in
+    one by name or a TOML file, and defaults to the one named like the goal. Each of the two workers
+    may use `memory` megabytes. `progress` is called often, with the result so far.
+
+    Raises NotCCTRS, StrategyError, Interrupted (a KeyboardInterrupt) and InternalError.
+    """
+    began = time.monotonic()
+    _require_system(system)
+    if goal is not None and goal not in get_args(Goal):
+        raise ValueError(f'the goal must be "runtime" or "derivational", not {goal!r}')
+    if not 0 < timeout <= MOST_SECONDS:
+        raise ValueError(f"the timeout must be above 0 and at most {MOST_SECONDS} seconds")
+    if not memory >= LEAST_MEMORY:
+        raise ValueError(f"the memory limit must be at least {LEAST_MEMORY} megabytes")
+    if strategy is not None and not isinstance(strategy, Strategy):
+        strategy = load_strategy(strategy)
+    with Crew(int(memory)) as crew:
+        return Run(crew, goal, strategy, timeout, began, progress).prove(lambda: system)
+
+
+def check(system: System, certificate: Json) -> Verdict:
+    """Derive the bounds anew from a certificate, given as a JSON object or as its text.
+
+    Raises NotCCTRS, CertificateError and InternalError.
+    """
+    _require_system(system)
+    if isinstance(certificate, str | bytes):
+        certificate = loads(certificate)
+    verdict = check_certificate(system, certificate)
+    if verdict.crossed:
+        raise InternalError
+    return verdict
+
+
+def _require_system(system: object) -> None:
+    if not isinstance(system, System):
+        kind = type(system).__name__
+        raise TypeError(f"expected a system from prover.read or prover.parse, not a {kind}")

@@ -1,0 +1,90 @@
+"""The result of a run: the kernel's verdict, and how the search went."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+from prover.kernel.certificate import Verdict
+from prover.kernel.fields import Json
+from prover.kernel.growth import Growth
+
+Ending = Literal["finished", "out of time", "failed"]
+
+
+@dataclass(frozen=True)
+class Tried:
+    """One attempt of the strategy that has come to its end."""
+
+    side: str
+    number: int
+    """Its place among the attempts of its side, from 1."""
+    technique: str
+    ending: Ending
+    seconds: float
+    reason: str = ""
+    """Why it failed."""
+
+
+@dataclass(frozen=True)
+class Impasse:
+    """Where the search for an upper bound came furthest."""
+
+    symbols: tuple[str, ...]
+    rules: tuple[int, ...]
+    confirmed: Mapping[str, Growth]
+    """The kernel's bounds for other symbols."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Verdict):
+    certificate: dict[str, Json]
+    seconds: float = 0.0
+    timed_out: bool = False
+    interrupted: bool = False
+    attempts: tuple[Tried, ...] = field(default=(), repr=False)
+    impasse: Impasse | None = None
+
+    def to_json(self, problem: str) -> dict[str, Json]:
+        return {
+            "problem": problem,
+            "goal": self.goal,
+            "system": self.classification,
+            "upper": growth_json(self.upper.growth) if self.upper else None,
+            "lower": growth_json(self.lower.growth) if self.lower else None,
+            "bound": self.upper.expression if self.upper else None,
+            "seconds": round(self.seconds, 3),
+            "recipe": self.upper.recipe if self.upper else None,
+            "timed_out": self.timed_out,
+            "interrupted": self.interrupted,
+            "overapproximated": self.system.is_overapproximated,
+        }
+
+
+def growth_json(growth: Growth) -> dict[str, Json]:
+    match growth.kind:
+        case "polynomial":
+            return {"class": "polynomial", "degree": growth.degree}
+        case "exponential":
+            return {"class": "exponential", "base": str(growth.base), "degree": growth.degree}
+        case "finite":
+            return {"class": "finite", "text": growth.text}
+        case "infinite":
+            return {"class": "infinite"}
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended the run. `result` holds the best checked bounds."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+class InternalError(RuntimeError):
+    """The kernel accepted a lower bound above an upper bound, so neither can be believed."""
+
+    def __str__(self) -> str:
+        return (
+            "the kernel accepted a lower bound above an upper bound, so no bound is given. "
+            "This is a fault of the prover: please report it with the input."
+        )
