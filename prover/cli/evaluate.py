@@ -1,0 +1,149 @@
+"""`prove eval FILE TERM` and `prove eval FILE --up-to N`."""
+
+import json
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from prover.cli.errors import UNPROVED, warn
+from prover.cli.inputs import read_system
+from prover.cli.options import chosen_goal, goal_options
+from prover.rewriting.limits import Limits
+
+if TYPE_CHECKING:
+    from prover.rewriting.system import System
+    from prover.rewriting.terms import Term
+
+EPILOG = "Exit status: 0 with an answer, finite or not; 1 if it gave up; 2 if the input is refused."
+LARGEST_SIZE = 10_000
+
+
+@click.command(epilog=EPILOG)
+@click.argument("file")
+@click.argument("term", required=False)
+@click.option(
+    "--up-to",
+    type=click.IntRange(1, LARGEST_SIZE),
+    metavar="N",
+    help="Instead of a TERM: crc or cdc for the sizes 1 to N, each with a worst term.",
+)
+@goal_options
+@click.option(
+    "--engine",
+    is_flag=True,
+    help="Run one reduction, innermost with the rules in file order, and print the normal form "
+    "and its cost.",
+)
+@click.option(
+    "--steps",
+    type=click.IntRange(0, sys.maxsize),
+    default=200,
+    show_default=True,
+    metavar="LINES",
+    help="How much of the costliest reduction to show.",
+)
+@click.option(
+    "--timeout",
+    type=float,
+    default=Limits.seconds,
+    show_default=True,
+    metavar="SECONDS",
+    help="Give up after this time.",
+)
+@click.option(
+    "--max-size",
+    type=click.IntRange(1),
+    default=Limits.size,
+    show_default=True,
+    metavar="SYMBOLS",
+    help="Give up on reaching a larger term.",
+)
+@click.option(
+    "--format", "form", type=click.Choice(["text", "json"]), default="text", show_default=True
+)
+@click.pass_context
+def command(
+    context: click.Context,
+    file: str,
+    term: str | None,
+    up_to: int | None,
+    runtime: bool,
+    derivational: bool,
+    engine: bool,
+    steps: int,
+    timeout: float,
+    max_size: int,
+    form: str,
+) -> None:
+    """Compute the exact derivation height of TERM under the rules in FILE, and show a costliest
+    reduction. Steps in conditions count, also when the condition then fails.
+
+    TERM may use the file's variables, and s^3(0) for s(s(s(0))). FILE may be - for stdin."""
+    goal = chosen_goal(runtime, derivational)
+    if (term is None) == (up_to is None):
+        raise click.UsageError("Give either a TERM or --up-to N.")
+    if term is None and engine:
+        raise click.UsageError("--engine runs a TERM, and does not go with --up-to.")
+    if term is not None and goal is not None:
+        raise click.UsageError(f"--{goal} goes with --up-to, and not with a TERM.")
+    if not timeout > 0:
+        raise click.BadParameter("it must be above 0.", param_hint="--timeout")
+
+    from prover.report import reduction as report
+    from prover.report.text import render_text
+    from prover.rewriting.classify import classify
+    from prover.rewriting.engine import run
+    from prover.rewriting.heights import complexity, height
+
+    system = read_system(file)
+    classify(system)
+    if system.is_overapproximated:
+        way = "the run is innermost" if engine else "the costs are those of full rewriting"
+        warn(f"the file has a strategy or relative rules, but {way}, with every rule counted")
+    limits = Limits(timeout, max_size)
+    as_json = form == "json"
+    sys.set_int_max_str_digits(0)  # A height may have thousands of digits.
+    if term is None:
+        assert up_to is not None
+        goal = goal or system.goal or "runtime"
+        values = complexity(system, goal, up_to, limits)
+        gave_up = values.gave_up
+        if as_json:
+            record = report.complexity_json(goal, values, up_to)
+        else:
+            document = report.complexity_document(goal, values, limits)
+    elif engine:
+        start = _read_term(term, system)
+        result = run(system, start, limits)
+        gave_up = result.gave_up
+        if as_json:
+            record = report.run_json(start, result)
+        else:
+            document = report.run_document(result, limits)
+    else:
+        start = _read_term(term, system)
+        found = height(system, start, limits)
+        gave_up = found.gave_up
+        if as_json:
+            record = report.height_json(start, found, steps)
+        else:
+            document = report.height_document(system, start, found, limits, steps)
+    if as_json:
+        print(json.dumps(record))
+    else:
+        sys.stdout.write(render_text(document, sys.stdout.encoding))
+    if gave_up:
+        context.exit(UNPROVED)
+
+
+def _read_term(text: str, system: "System") -> "Term":
+    from prover.formats import parse_term
+    from prover.rewriting.terms import variables
+
+    term = parse_term(text, system)
+    declared = set(variables(*(t for rule in system.rules for t in rule.terms)))
+    for x in variables(term):
+        if x not in declared:
+            warn(f"`{x}` does not occur in the rules, and is taken for a variable")
+    return term

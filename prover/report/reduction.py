@@ -1,0 +1,180 @@
+"""What `prove eval` prints: heights, reductions, runs and exact values, as documents and JSON."""
+
+from collections.abc import Iterator
+from itertools import islice
+from math import inf
+
+from prover.kernel.fields import Json
+from prover.report.document import (
+    Block,
+    Document,
+    Letter,
+    Line,
+    Math,
+    Name,
+    Row,
+    Table,
+    math,
+    paragraph,
+    row,
+)
+from prover.report.formulas import complexity_formula, number, rule_formula, term_formula
+from prover.rewriting.engine import Run
+from prover.rewriting.heights import Complexity, Height
+from prover.rewriting.limits import Limit, Limits
+from prover.rewriting.reduction import Event, replay
+from prover.rewriting.system import Goal, System
+from prover.rewriting.terms import Term, subterm_at
+
+LONGEST_TERM = 600
+"""In names, brackets and commas. In a reduction, the rest of a longer term is left out."""
+DEEPEST_INDENT = 30
+
+
+def height_document(
+    system: System, term: Term, found: Height, limits: Limits, most_events: int
+) -> Document:
+    claim = row(Letter("dh"), "(", _abridged(term), ")")
+    if found.gave_up:
+        return Document("", (math(claim), f" is unknown: {_reason(found.gave_up, limits)}."), ())
+    assert found.value is not None
+    answer = (math(claim, " = ", _value(found.value)),)
+    if found.loop is not None:
+        return Document("", answer, (_loop(found.loop),))
+    events, complete = _events(term, found, most_events)
+    blocks: list[Block] = []
+    if events:
+        used = sorted({event.rule.number for event in events})
+        rules = [((f"({n})",), (math(rule_formula(system.numbered[n])),)) for n in used]
+        steps = [((), (math(_abridged(term)),)), *map(_event_row, events)]
+        blocks += [
+            Table(tuple(rules)),
+            paragraph("A costliest reduction, with the cost so far on the left:"),
+            Table(tuple(steps)),
+        ]
+        if not complete:
+            blocks.append(paragraph("It goes on. To see more of it, raise --steps."))
+    return Document("", answer, tuple(blocks))
+
+
+def height_json(term: Term, found: Height, most_events: int) -> Json:
+    record = {"term": _text(term), "height": _value_json(found.value)}
+    if found.gave_up:
+        return record | {"gave_up": found.gave_up}
+    if found.loop is not None:
+        return record | {"loop": _text(found.loop)}
+    events, complete = _events(term, found, most_events)
+    reduction = [
+        {
+            "event": event.kind,
+            "depth": event.depth,
+            "rule": event.rule.number,
+            "position": [i + 1 for i in event.position],
+            "condition": event.condition,
+            "term": _text(event.term),
+            "cost": event.cost,
+        }
+        for event in events
+    ]
+    return record | {"reduction": reduction, "complete": complete}
+
+
+def run_document(found: Run, limits: Limits) -> Document:
+    if found.gave_up:
+        return Document("", (f"No normal form was found: {_reason(found.gave_up, limits)}.",), ())
+    if found.loop is not None:
+        return Document("", ("The run does not end.",), (_loop(found.loop),))
+    assert found.normal_form is not None and found.cost is not None
+    answer = ("normal form: ", math(term_formula(found.normal_form)))
+    return Document("", answer, (paragraph("cost: ", math(number(found.cost))),))
+
+
+def run_json(term: Term, found: Run) -> Json:
+    record = {"term": _text(term), "normal_form": None, "cost": found.cost}
+    if found.loop is not None:
+        return record | {"cost": "infinite", "loop": _text(found.loop)}
+    if found.normal_form is None:
+        return record | {"gave_up": found.gave_up}
+    return record | {"normal_form": _text(found.normal_form)}
+
+
+def complexity_document(goal: Goal, found: Complexity, limits: Limits) -> Document:
+    start = "basic term" if goal == "runtime" else "term"
+    name = math(complexity_formula(goal))
+    answer = (name, f", the greatest cost of a {start} of size at most ", math(Letter("n")))
+    rows: list[tuple[Line, ...]] = [((math(Letter("n")),), (name,), ("a worst term",))]
+    for n, worst in enumerate(found.worst, 1):
+        term = f"no {start} is so small" if worst.term is None else math(term_formula(worst.term))
+        rows.append(((math(number(n)),), (math(_value(worst.value)),), (term,)))
+    blocks: list[Block] = [Table(tuple(rows))] if found.worst else []
+    if found.gave_up:
+        reason = _reason(found.gave_up, limits)
+        blocks.append(paragraph(f"From size {len(found.worst) + 1} on it is unknown: {reason}."))
+    return Document("", answer, tuple(blocks))
+
+
+def complexity_json(goal: Goal, found: Complexity, up_to: int) -> Json:
+    unknown = [None] * (up_to - len(found.worst))
+    record = {
+        "goal": goal,
+        "values": [*map(_value_json, found.values), *unknown],
+        "terms": [*(w.term and _text(w.term) for w in found.worst), *unknown],
+    }
+    return record | ({"gave_up": found.gave_up} if found.gave_up else {})
+
+
+def _events(term: Term, found: Height, most: int) -> tuple[list[Event], bool]:
+    """The first events, and whether they are all."""
+    events: Iterator[Event] = replay(term, found.reduction)
+    return list(islice(events, most)), next(events, None) is None
+
+
+def _event_row(event: Event) -> tuple[Line, Line]:
+    rule = f"({event.rule.number})"
+    indent = "    " * min(event.depth, DEEPEST_INDENT)
+    if event.depth > DEEPEST_INDENT:
+        indent += f"[depth {event.depth}] "
+    if event.kind == "success":
+        step = math("→ ", _abridged(event.term))
+        return (math(number(event.cost)),), (indent, step, f"   by {rule}")
+    if event.kind == "failure":
+        redex = math(_abridged(subterm_at(event.term, event.position)))
+        return (), (f"{indent}  {rule} fails on ", redex)
+    pattern = event.rule.conditions[event.condition - 1].pattern
+    asked = math(_abridged(event.term), " ≈ ", _abridged(pattern))
+    return (), (f"{indent}  {rule} asks ", asked)
+
+
+def _loop(term: Term) -> Block:
+    return paragraph(
+        "It reaches an instance of ",
+        Math(_abridged(term)),
+        ", which by steps and descents into conditions leads to an instance of itself again.",
+    )
+
+
+def _reason(limit: Limit, limits: Limits) -> str:
+    return {
+        "time": f"gave up at the time limit of {limits.seconds:g} s (--timeout)",
+        "size": f"gave up at a term of more than {limits.size} symbols (--max-size)",
+        "work": "gave up at the limit on work",
+        "memory": "gave up with the tables full",
+    }[limit]
+
+
+def _value(value: float) -> Row:
+    return row("∞" if value == inf else number(int(value)))
+
+
+def _value_json(value: float | None) -> Json:
+    return "infinite" if value == inf else value
+
+
+def _abridged(term: Term) -> Row:
+    parts = term_formula(term).parts
+    return Row(parts if len(parts) <= LONGEST_TERM else (*parts[:LONGEST_TERM], "…"))
+
+
+def _text(term: Term) -> str:
+    """As `str`, in linear time."""
+    return "".join(p.text if isinstance(p, Name) else str(p) for p in term_formula(term).parts)
