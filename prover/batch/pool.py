@@ -1,0 +1,50 @@
+"""Where the problems are solved: on this machine, unless a cluster is given."""
+
+import os
+import threading
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Protocol
+
+from prover.batch.isolation import solve
+from prover.batch.job import Job, Outcome
+
+
+class Pool(Protocol):
+    def capacity(self) -> int:
+        """How many jobs it should have in hand, at least one. Raises BatchError if it is lost."""
+
+    def submit(self, job: Job) -> Future[Outcome]: ...
+
+    def outcome(self, job: Job, done: Future[Outcome]) -> Outcome:
+        """Raises BatchError for a failure that is not the problem's."""
+
+    def close(self) -> None:
+        """Give up the jobs in hand."""
+
+
+def local_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class LocalPool:
+    """Each thread only watches over the process that solves its problem."""
+
+    def __init__(self, jobs: int | None) -> None:
+        self._jobs = jobs or local_cores()
+        self._threads = ThreadPoolExecutor(self._jobs)
+        self._stop = threading.Event()
+
+    def capacity(self) -> int:
+        return self._jobs
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        return self._threads.submit(solve, job, self._stop)
+
+    def outcome(self, job: Job, done: Future[Outcome]) -> Outcome:
+        return done.result()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._threads.shutdown(cancel_futures=True)

@@ -1,0 +1,93 @@
+"""A row of results.jsonl: reading one, and saying in a few characters what it proves."""
+
+import hashlib
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from prover.kernel.growth import INFINITE, Base, Growth, exponential, finite, polynomial
+
+Row = dict[str, Any]
+
+STATUSES = ("proved", "unknown", "timeout", "unsupported", "invalid", "crashed")
+FILES = {"certificate": "certificates/{}.json", "proof": "proofs/{}.txt", "html": "proofs/{}.html"}
+"""The keys under which a row names its files, and where these lie in the folder."""
+
+_BASE = re.compile(r"\(?(\d{1,200}(?:/\d{1,200})?)\)?(?:\*\*\(1/([1-9]\d{0,3})\))?")
+
+
+def parse_row(line: bytes | str) -> Row | None:
+    """None for a line that is torn, or is no row."""
+    try:
+        row = json.loads(line)
+        bounds(row)
+        row["problem"].encode(errors="surrogateescape")
+        sound = (
+            row["status"] in STATUSES
+            and 0 <= row["seconds"] < float("inf")
+            and all(isinstance(row.get(key) or "", str) for key in (*FILES, "goal", "sha256"))
+        )
+    except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
+        return None
+    return dict(row) if sound else None
+
+
+def row_key(row: Row) -> str:
+    """Equal for two rows just if they answer the same question, put to the same prover."""
+    question = [row.get(key) for key in ("problem", "sha256", "options", "version")]
+    return hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()[:16]
+
+
+def bounds(row: Row) -> tuple[Growth | None, Growth | None]:
+    """The lower and the upper one."""
+    return _growth(row["lower"]), _growth(row["upper"])
+
+
+def _growth(value: Any) -> Growth | None:
+    match value:
+        case None:
+            return None
+        case {"class": "polynomial", "degree": int(degree)}:
+            return polynomial(degree)
+        case {"class": "exponential", "degree": int(degree), "base": str(text)} if (
+            base := _BASE.fullmatch(text)
+        ):
+            return exponential(Base(Fraction(base[1]), int(base[2] or 1)), degree)
+        case {"class": "finite"}:
+            return finite(str(value.get("text", "")))
+        case {"class": "infinite"}:
+            return INFINITE
+    raise ValueError(f"not a class of growth: {value!r}")
+
+
+def is_settled(row: Row) -> bool:
+    """Whether it diverges, or has one degree on both sides, or is exponential on both."""
+    lower, upper = bounds(row)
+    lower = lower or polynomial(0)
+    if upper is None:
+        return lower == INFINITE
+    return lower == upper or lower.kind == upper.kind == "exponential"
+
+
+def class_label(sign: str, growth: Growth | None) -> str:
+    """Such as O(n^2), Ω(n*2^n), finite or infinite."""
+    if growth is None:
+        return ""
+    if growth.kind in ("finite", "infinite"):
+        return growth.kind
+    factors = ["n" if growth.degree == 1 else f"n^{growth.degree}"] if growth.degree else []
+    if growth.kind == "exponential":
+        radicand, root = growth.base.radicand, growth.base.root
+        base = radicand if radicand.denominator == 1 else f"({radicand})"
+        factors.append(f"{base}^n" if root == 1 else f"{base}^(n/{root})")
+    return f"{sign}({'*'.join(factors) or 1})"
+
+
+def answer_label(row: Row) -> str:
+    """Both bounds, or the status if there is neither."""
+    lower, upper = bounds(row)
+    if upper and lower == upper:
+        return class_label("Θ", upper)
+    both = filter(None, [class_label("Ω", lower), class_label("O", upper)])
+    return ", ".join(both) or str(row["status"])
