@@ -16,7 +16,7 @@ lint: .venv/.lints
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-speed: .venv/.runs
+speed: .venv/.tests
 	$(BIN)/python -m benchmarks.speed $(TPDB)
 
 results: .venv/.runs

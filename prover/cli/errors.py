@@ -44,8 +44,9 @@ def as_exit() -> Iterator[None]:
         raise
     except Exception as error:
         from prover import InputError, InternalError, NotCCTRS, StrategyError
+        from prover.formats import Unsupported
 
-        if isinstance(error, NotCCTRS):
+        if isinstance(error, NotCCTRS | Unsupported):
             raise Failure(str(error), label="outside the supported class") from None
         if isinstance(error, InputError | StrategyError):
             raise Failure(str(error)) from None

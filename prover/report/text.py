@@ -153,10 +153,14 @@ class _Writer:
             case Number():
                 bare = "/" not in text and not text.startswith("-")
             case Row(parts):
-                bare = _is_bracketed(parts) or (is_base and _is_bracketed(parts[1:]))
+                bare = _is_bracketed(parts) or (is_base and _is_call(parts))
             case _:
                 bare = not isinstance(formula, Power)
         return text if bare else f"({text})"
+
+
+def _is_call(parts: tuple[Formula, ...]) -> bool:
+    return _is_bracketed(parts[1:]) and isinstance(parts[0], Name | Letter | Subscript)
 
 
 def _is_bracketed(parts: tuple[Formula, ...]) -> bool:
