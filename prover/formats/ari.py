@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from prover.formats.draft import Draft, DraftRule, Word
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
 from prover.formats.problem import Problem
-from prover.formats.source import BLANK, CONTROL, Source, blank_out, quote
+from prover.formats.source import CONTROL, Source, quote
 
 _RULES = """
 start: form | start form -> more
@@ -43,10 +44,10 @@ _TERMINALS = {
 _GRAMMAR = Grammar(_RULES, _TERMINALS)
 
 _COMMENT = re.compile(";.*")
-_NAME = rf"[^{BLANK}{CONTROL}();]++"
+_NAME = rf"[^\s{CONTROL}();]++"
 _WORD = re.compile(
-    rf"(?P<_CLOSE>\))|(?P<NAME>{_NAME})|\([{BLANK}]*+(?P<CALL>{_NAME})|(?P<_OPEN>\()"
-    rf"|(?P<STRAY>[^{BLANK}])"
+    rf"(?P<_CLOSE>\))|(?P<NAME>{_NAME})|\((?:\s++|;.*+)*+(?P<CALL>{_NAME})|(?P<_OPEN>\()"
+    r"|;.*|(?P<STRAY>\S)"
 )
 _FORMS = {"format": "FORMAT", "fun": "FUN", "rule": "RULE", "infeasible?": "QUERY"}
 _KEYS = {
@@ -54,6 +55,7 @@ _KEYS = {
     ":condition": "CONDITION",
     **dict.fromkeys([":cost", ":index", ":theory"], "KEY"),
 }
+_HARMLESS = ((":number", "1"), (":problem", "infeasibility"))
 _OTHER_FORMATS = {
     "MSTRS": "many-sorted systems",
     "LCTRS": "logically constrained systems",
@@ -65,10 +67,11 @@ _OTHER_FORMATS = {
 
 
 def read_ari(source: Source) -> Problem:
-    code = blank_out(_COMMENT, source.text)
-    source.check_nesting(code)
+    # A comment ends its line, so lines and columns are the same without it.
+    code = replace(source, text=_COMMENT.sub("", source.text))
+    code.check_nesting(code.text)
     draft = Draft(source, undeclared="variable")
-    forms = _GRAMMAR.parse(_words(source, code), source)
+    forms = _GRAMMAR.parse(_words(source), source)
     for head, *body in forms:
         match head.type:
             case "FORMAT":
@@ -89,10 +92,11 @@ def read_ari(source: Source) -> Problem:
     return draft.finish()
 
 
-def _words(source: Source, code: str) -> Iterator[Word]:
+def _words(source: Source) -> Iterator[Word]:
     depth, form = 0, ""
-    for found in _WORD.finditer(code):
-        kind = found.lastgroup or ""
+    for found in _WORD.finditer(source.text):
+        if not (kind := found.lastgroup):
+            continue
         text, at = found[kind], found.start(kind)
         if kind == "_CLOSE":
             depth -= 1
@@ -115,7 +119,9 @@ def _words(source: Source, code: str) -> Iterator[Word]:
         elif depth == 0:
             form = ""
     if form == "meta-info":
-        raise source.invalid(len(code.rstrip()), "syntax error: expected a `)` for `(meta-info`")
+        raise source.invalid(
+            len(source.text.rstrip()), "syntax error: expected a `)` for `(meta-info`"
+        )
 
 
 def _check_format(source: Source, name: str, at: int) -> None:
@@ -144,9 +150,6 @@ def _header(draft: Draft, head: Word, words: list[Word]) -> None:
             raise draft.source.unsupported(key.at, message)
 
 
-_HARMLESS = ((":number", "1"), (":problem", "infeasibility"))
-
-
 def _declaration(draft: Draft, name: Word, arity: Word, attributes: list[Any]) -> None:
     draft.declare(name, arity)
     for key, value in attributes:
@@ -158,7 +161,7 @@ def _declaration(draft: Draft, name: Word, arity: Word, attributes: list[Any]) -
 
 
 def _rule(draft: Draft, lhs: Any, rhs: Any, conditions: list[Any], attributes: list[Any]) -> None:
-    costs = []
+    costs: list[int] = []
     for key, value in attributes:
         if key.type == "CONDITION":
             conditions += value

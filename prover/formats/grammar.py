@@ -7,7 +7,7 @@ as the parser reduces, so depth costs no recursion.
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedToken
 
@@ -40,9 +40,9 @@ class Grammar:
         return Lark(grammar, parser="lalr", lexer="basic", transformer=_Lists())
 
     def parse(self, words: Iterable[Word], source: Source) -> Any:
-        parser = self._parser.parse_interactive("")
-        # The parser looks only at a token's type.
-        feed = cast(Callable[[Word], None], parser.parser_state.feed_token)
+        # The parser looks only at a token's type, so a Word serves, and is cheaper than lark's.
+        parser: Any = self._parser.parse_interactive("")
+        feed = parser.parser_state.feed_token
         previous = None
         try:
             for word in words:

@@ -1,19 +1,22 @@
 """From a file, in whichever format and encoding, to a problem."""
 
+import gc
 import os
 import re
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from prover.formats.errors import InvalidInput, Unsupported
 from prover.formats.problem import Problem, Warn
-from prover.formats.source import BLANK, MAX_BYTES, load, quote
+from prover.formats.source import MAX_BYTES, Source, load, quote
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term
 
-_XML = re.compile(rf"[{BLANK}]*+<")
+_XML = re.compile(r"\s*+<")
 _ARI = re.compile(
-    rf"(?:[{BLANK}]++|;.*+)*+\((?:[{BLANK}]++|;.*+)*+"
-    r"(?:(?i:format|fun)|rule|sort|meta-info)(?![\w-])"
+    r"(?:\s++|;.*+)*+\((?:\s++|;.*+)*+"
+    r"(?:(?i:format|fun)|rule|meta-info)(?![\w-])"
 )
 
 
@@ -36,7 +39,11 @@ def parse(text: str | bytes, name: str = "<input>", warn: Warn | None = None) ->
 
 def parse_problem(text: str | bytes, name: str = "<input>", warn: Warn | None = None) -> Problem:
     """As `parse`, but a replacement map is returned and not refused."""
-    source = load(text, name, warn or _ignore)
+    with _without_collection():
+        return _problem(load(text, name, warn or _ignore))
+
+
+def _problem(source: Source) -> Problem:
     # Only the reader that is needed is imported: lark and the XML parser both take a while.
     if _XML.match(source.text):
         from prover.formats.xtc import read_xtc
@@ -47,7 +54,7 @@ def parse_problem(text: str | bytes, name: str = "<input>", warn: Warn | None = 
 
         return read_ari(source)
     if not source.text.strip():
-        raise InvalidInput(f"{name}: the input is empty")
+        raise InvalidInput(f"{source.name}: the input is empty")
     from prover.formats.trs import read_trs
 
     return read_trs(source)
@@ -70,6 +77,18 @@ def contents(path: str | os.PathLike[str]) -> tuple[bytes, str]:
             return file.read(MAX_BYTES + 1), name
     except OSError as error:
         raise InvalidInput(f"{name}: cannot be read: {error.strerror or error}") from None
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles. Looking for some would double its time."""
+    enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if enabled:
+            gc.enable()
 
 
 def _ignore(warning: str) -> None:

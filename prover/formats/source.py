@@ -13,9 +13,10 @@ MAX_BYTES = 10 * 2**20
 MAX_DEPTH = 5_000
 MAX_ARITY = 10_000
 
-BLANK = r"\s\ufeff\u200b\u2060\x1a"
-"""For a character class: white space, and the invisible marks that editors leave behind."""
-CONTROL = r"\x00-\x1f\x7f-\x9f\ud800-\udfff"
+CONTROL = r"\x00-\x1f\x7f-\x9f"
+"""For a character class: what no name may contain."""
+INVISIBLE = "\ufeff\u200b\u2060\x1a"
+"""Marks that editors leave behind. They count as blanks."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -83,25 +84,37 @@ def quote(text: str) -> str:
     return f"`{_visible(text[:60])}{'…' if len(text) > 60 else ''}`"
 
 
-def blank_out(pattern: re.Pattern[str], text: str) -> str:
-    """The text with blanks for each match, so that all else keeps its place."""
-    return pattern.sub(lambda found: " " * len(found[0]), text)
-
-
 def load(data: str | bytes, name: str, warn: Warn) -> Source:
     if len(data) > MAX_BYTES:
         raise InvalidInput(f"{name}: the input is larger than the limit of {MAX_BYTES >> 20} MB")
     text = data if isinstance(data, str) else _decode(data, name)
-    # A byte that is not UTF-8 is read as Windows-1252, which extends Latin-1. Going byte by byte
-    # keeps the UTF-8 names of a file whose comment was pasted from elsewhere.
-    strays = {
-        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte)
-        for byte in range(0x80, 0x100)
-        if chr(0xDC00 + byte) in text
-    }
-    text = text.translate(strays) if strays else text
+    text, guessed = _mended(text, name)
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
-    return Source(name, unicodedata.normalize("NFC", text), warn, frozenset(strays.values()))
+    for mark in INVISIBLE:
+        text = text.replace(mark, " ")
+    return Source(name, unicodedata.normalize("NFC", text), warn, guessed)
+
+
+def _mended(text: str, name: str) -> tuple[str, frozenset[str]]:
+    """Read each byte that was not UTF-8 as Windows-1252, which extends Latin-1.
+
+    Going byte by byte keeps the UTF-8 names of a file whose comment was pasted from elsewhere.
+    """
+    try:
+        text.encode()
+    except UnicodeError:
+        strays = {
+            chr(0xDC00 + byte): bytes([byte]).decode("cp1252", "ignore") or chr(byte)
+            for byte in range(0x80, 0x100)
+            if chr(0xDC00 + byte) in text
+        }
+    else:
+        return text, frozenset()
+    for stray, character in strays.items():
+        text = text.replace(stray, character)
+    if re.search(r"[\ud800-\udfff]", text):
+        raise InvalidInput(f"{name}: the text is not valid Unicode")
+    return text, frozenset(strays.values())
 
 
 def _decode(data: bytes, name: str) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 
 from prover.formats.draft import Word, arguments
 from prover.formats.grammar import Grammar
-from prover.formats.source import BLANK, MAX_DEPTH, Source, quote
+from prover.formats.source import MAX_DEPTH, Source, quote
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term, unflatten
 
@@ -56,8 +56,8 @@ def read_term(source: Source, system: System) -> Term:
 
 def _words(source: Source, system: System) -> Iterator[Word]:
     """Bars quote a name as in ARI, and here it may hold any other character."""
-    end = rf"(?![^{BLANK}(),])"
-    pattern = rf"(?P<_OPEN>\()|(?P<_CLOSE>\))|(?P<_COMMA>,)|\|([^|]+)\|{end}|[^{BLANK}(),]+"
+    end = r"(?![^\s(),])"
+    pattern = rf"(?P<_OPEN>\()|(?P<_CLOSE>\))|(?P<_COMMA>,)|\|([^|]+)\|{end}|[^\s(),]+"
     for found in re.finditer(pattern, source.text):
         text = found[0] if found[0] in system.signature else found[4] or found[0]
         yield Word(found.lastgroup or "NAME", text, found.start())

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator
-from difflib import get_close_matches
 from typing import Any
 
 from prover.formats.draft import Draft, DraftRule, Word, unoriented
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
 from prover.formats.problem import Problem
-from prover.formats.source import BLANK, CONTROL, Source, quote
+from prover.formats.source import CONTROL, Source, quote
 from prover.rewriting.system import Goal
 
 _RULES = """
@@ -55,17 +54,15 @@ _TERMINALS = {
 # An operator ends a name even without a blank. No term starts with a parenthesis, so in `==(x, y)`
 # and `->=(x, y)` the signs before it are a function symbol.
 _EQUALS = r"==(?!=*+\s*+\()"
-_NAME = rf'(?:[^{BLANK}{CONTROL}(),|"=-]++|-(?!>)|=++(?=\s*+\()|=(?!=))++'
+_NAME = rf'(?:[^\s{CONTROL}(),|"=-]++|-(?!>)|=++(?=\s*+\()|=(?!=))++'
 _PUNCTUATION = r"(?P<_CLOSE>\))|(?P<_COMMA>,)|(?P<_OPEN>\()|(?P<_BAR>\|)"
 _OPERATOR = (
     rf"(?P<JOINS>-><-(?!\s*\())|(?P<RELATIVE>->=(?!\s*\())|(?P<ARROW>->)|(?P<EQUALS>{_EQUALS})"
 )
-_STRAY = rf"(?P<STRAY>[^{BLANK}])"
-_RULE_WORD = re.compile(
-    rf"{_PUNCTUATION}|(?P<NAME>{_NAME})(?P<CALL>[{BLANK}]*+\()?|{_OPERATOR}|{_STRAY}"
-)
+_STRAY = r"(?P<STRAY>\S)"
+_RULE_WORD = re.compile(rf"{_PUNCTUATION}|(?P<NAME>{_NAME})(?P<CALL>\s*+\()?|{_OPERATOR}|{_STRAY}")
 _PLAIN_WORD = re.compile(rf"{_PUNCTUATION}|(?P<NAME>{_NAME})|{_OPERATOR}|{_STRAY}")
-_HEAD = re.compile(rf"\([{BLANK}]*+(?P<head>[^\W\d][\w-]*+)")
+_HEAD = re.compile(r"\(\s*+(?P<head>[^\W\d][\w-]*+)")
 _SORTED = re.compile(r"\s*\([^()]*->")
 
 _SECTIONS = {
@@ -77,6 +74,12 @@ _SECTIONS = {
 }
 _THEORIES = ("THEORY", "EQUATIONS")
 _DEPENDENCY_PAIRS = ("PAIRS", "Q", "EDGES", "MINIMAL")
+_PREFIXES = {
+    "VAR": "VAR",
+    "START": "STARTTERM",
+    **dict.fromkeys(["RULE", "RELATIVE", "WEAK", "STRICT"], "RULES"),
+    **dict.fromkeys(["INNERMOST", "OUTERMOST", "CONTEXT"], "STRATEGY"),
+}
 _START_TERMS: dict[str, Goal] = {
     "CONSTRUCTOR-BASED": "runtime",
     "CONSTRUCTORBASED": "runtime",
@@ -86,8 +89,10 @@ _START_TERMS: dict[str, Goal] = {
 
 
 def _hint(previous: Word | None, word: Word) -> str | None:
-    near = (word.text, previous.text if previous else "")
-    if word.type == "_OPEN" and previous and previous.type != "_CLOSE":
+    near = [w.text for w in (word, previous) if w and w.type in ("NAME", "CALL")]
+    if word.type == "_OPEN" and previous and previous.type in ("NAME", "_CLOSE"):
+        return "is a `)` missing before it?"
+    if word.type == "_OPEN" and previous and previous.type not in ("SKIPPED", "VAR", "SETTING"):
         return (
             "terms are written f(x, y), and applicative (higher-order) terms such as (f x y) "
             "are not supported"
@@ -96,7 +101,7 @@ def _hint(previous: Word | None, word: Word) -> str | None:
         return "conditions follow a bar: l -> r | s == t"
     if any(text.startswith(("#", ";", "%", "//", "--", "/*")) for text in near):
         return "this format has no line comments, only (COMMENT …) sections"
-    if word.text.upper() in _SECTIONS or (previous and previous.text.upper() in _SECTIONS):
+    if any(text in _SECTIONS or text == "COMMENT" for text in near):
         return "is a parenthesis missing before this section?"
     return None
 
@@ -194,10 +199,20 @@ def _skip(draft: Draft, head: Word, body: str) -> None:
     elif name == "CONDITION":
         source.remark(head.at, "the infeasibility query is ignored")
     elif name not in ("COMMENT", "COMMENTS"):
-        if meant := get_close_matches(name[:40], [*_SECTIONS, *_THEORIES], 1, 0.7):
-            message = f"unknown section {quote(head.text)}; expected {meant[0]}, or COMMENT"
+        if meant := _meant(name):
+            message = f"unknown section {quote(head.text)}; expected {meant}, or COMMENT"
             raise source.invalid(head.at, message)
         source.remark(head.at, f"the unknown section {quote(head.text)} is skipped")
+
+
+def _meant(name: str) -> str | None:
+    """The section for which an unknown one was probably written."""
+    from difflib import get_close_matches
+
+    for prefix, section in _PREFIXES.items():
+        if name.startswith(prefix):
+            return section
+    return next(iter(get_close_matches(name[:40], [*_SECTIONS, *_THEORIES], 1, 0.7)), None)
 
 
 def _setting(draft: Draft, section: str, value: Word, entries: list[Any]) -> None:

@@ -12,14 +12,12 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 from prover.formats.draft import Draft, DraftRule, Tree, Word, alternatives
 from prover.formats.notes import read_notes
 from prover.formats.problem import Problem
-from prover.formats.source import MAX_DEPTH, Source, blank_out, quote
+from prover.formats.source import CONTROL, MAX_DEPTH, Source, quote
 from prover.rewriting.names import Names
 from prover.rewriting.system import Goal
 
 _HIGHER_ORDER = ("lambda", "application", "higherOrderSignature")
-_NOT_NESTING = re.compile(
-    r"<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|<[?!][^>]*|<[^<>]*+(?<=/)>", re.S
-)
+_NOT_TAGS = re.compile(r"<(?:!--.*?(?:-->|\Z)|!\[CDATA\[.*?(?:]]>|\Z)|[?!][^>]*)", re.DOTALL)
 
 
 @dataclass(slots=True)
@@ -63,7 +61,7 @@ class _Elements:
         if declaration := re.match(r"\s+<\?xml\s[^>]*>", text):
             text = re.sub(r"\S", " ", declaration[0]) + text[declaration.end() :]
         try:
-            self.xml.feed(text.encode("utf-8", "surrogatepass"))
+            self.xml.feed(text.encode())
             self.xml.close()
         except DefusedXmlException:
             message = "XML entities are not expanded; remove their declarations"
@@ -79,9 +77,11 @@ class _Elements:
 
 
 def read_xtc(source: Source) -> Problem:
-    tags = blank_out(_NOT_NESTING, source.text).replace("(", " ").replace(")", " ")
+    tags = _NOT_TAGS.sub(lambda found: " " * len(found[0]), source.text)
+    for old, new in (("(", " "), (")", " "), ("</", ") "), ("/>", ") "), ("<", "(")):
+        tags = tags.replace(old, new)
     # A level of a term takes two elements, and a few more surround a rule.
-    source.check_nesting(tags.replace("</", ") ").replace("<", "("), 2 * MAX_DEPTH + 7)
+    source.check_nesting(tags, 2 * MAX_DEPTH + 7)
     return _Reader(source).read(_Elements(source).read())
 
 
@@ -143,9 +143,12 @@ class _Reader:
     def word(self, element: _Element) -> Word:
         if element.children:
             self.parts(element)
-        text = "".join(element.text).strip()
+        text = " ".join("".join(element.text).split())
         if not text:
             raise self.source.invalid(element.at, f"expected text in <{element.tag}>")
+        if control := re.search(f"[{CONTROL}]", text):
+            message = f"expected a name, found the character U+{ord(control[0]):04X} in it"
+            raise self.source.invalid(element.at, message)
         return Word("NAME", text, element.at)
 
     def start_terms(self, start: _Element) -> None:

@@ -32,8 +32,8 @@ class Violation(NamedTuple):
     remedy: str
 
     def __str__(self) -> str:
-        rule = f"rule {self.rule.number}: {brief(self.rule)}"
-        return f"{rule}\n    {self.reason}.\n    {self.remedy}."
+        rule = self.rule
+        return f"rule {rule.number}: {self.reason}\n    {brief(rule)}\n    {self.remedy}."
 
 
 class NotCCTRS(ValueError):
@@ -43,13 +43,9 @@ class NotCCTRS(ValueError):
 def classify(system: System) -> Literal["strong-cctrs", "cctrs"]:
     found = violations(system)
     if shown := list(islice(found, _SHOWN)):
-        first = shown[0]
-        lines = [
-            f"outside the supported class (CCTRSs): in rule {first.rule.number}, {first.reason}"
-        ]
-        lines += [f"  {violation}" for violation in shown]
+        lines = list(map(str, shown))
         if more := sum(1 for _ in found):
-            lines.append(f"  and {more} more")
+            lines.append(f"and {more} more")
         raise NotCCTRS("\n".join(lines))
     return "cctrs" if first_nonlinear(system) else "strong-cctrs"
 

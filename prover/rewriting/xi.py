@@ -15,7 +15,7 @@ Rules (1) and (3) cost what rule i costs, and the others nothing.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import count
 
 from prover.rewriting.classify import NotCCTRS, brief, classify, first_nonlinear
@@ -39,6 +39,16 @@ class Xi:
     """μ: the active arguments of every symbol, counted from 0."""
     top: App
     bottom: App
+
+    @property
+    def replacement_map(self) -> Mapping[str, tuple[int, ...]]:
+        """μ for the symbols that have a frozen argument."""
+        return {f: mu for f, mu in self.active.items() if len(mu) < self.system.signature[f]}
+
+    @property
+    def plain(self) -> System:
+        """With every rule counted. Taken without μ too, its heights are at least those of Ξ(R)."""
+        return replace(self.system, rules=tuple(replace(r, cost=1) for r in self.system.rules))
 
     def start(self, term: Term) -> Term:
         """ξ⊤(t): the term with every rule still to be tried. It has the height of t."""
