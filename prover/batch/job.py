@@ -24,6 +24,7 @@ def prover_version() -> str:
         path.relative_to(package).as_posix(): path
         for pattern in ("*.py", "*.lark")
         for path in package.rglob(pattern)
+        if path.is_file()
     }
     contents = sorted(
         (name, digest(path.read_bytes())) for name, path in (files | built_in()).items()
