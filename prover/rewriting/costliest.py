@@ -205,7 +205,7 @@ class Search:
         found: Reducts = {}
         for u, way in (yield self._rigid_reducts(t)).items():
             self._offer(found, u, way)
-            if u.head == pattern.symbol and not refutes((u,), (pattern,)):
+            if u.head == pattern.symbol:
                 self._offer_all(found, way, (yield self._clash_below(u, pattern)))
         return found
 
