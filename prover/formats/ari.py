@@ -8,7 +8,7 @@ from typing import Any
 from prover.formats.draft import Draft, DraftRule, Word
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
-from prover.formats.problem import Problem
+from prover.formats.problem import Problem, Warn
 from prover.formats.source import CONTROL, Source, quote
 
 _RULES = """
@@ -66,11 +66,11 @@ _OTHER_FORMATS = {
 }
 
 
-def read_ari(source: Source) -> Problem:
+def read_ari(source: Source, warn: Warn) -> Problem:
     # A comment ends its line, so lines and columns are the same without it.
     code = replace(source, text=_COMMENT.sub("", source.text))
     code.check_nesting(code.text)
-    draft = Draft(source, undeclared="variable")
+    draft = Draft(source, warn, undeclared="variable")
     forms = _GRAMMAR.parse(_words(source), source)
     for head, *body in forms:
         match head.type:
@@ -81,7 +81,7 @@ def read_ari(source: Source) -> Problem:
             case "RULE":
                 _rule(draft, *body)
             case "QUERY":
-                source.remark(head.at, "the infeasibility query is ignored")
+                draft.remark(head.at, "the infeasibility query is ignored")
     if "format" not in draft.settings:
         message = "expected a header such as (format TRS) or (format CTRS oriented)"
         raise source.invalid(forms[0][0].at, message)

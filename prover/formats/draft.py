@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from prover.formats.errors import InvalidInput, Unsupported
-from prover.formats.problem import Problem
+from prover.formats.problem import Problem, Warn
 from prover.formats.source import MAX_ARITY, Source, quote
 from prover.rewriting.system import Condition, Goal, RewriteStrategy, Rule, System
 from prover.rewriting.terms import App, Term, Var
@@ -41,12 +41,13 @@ STRATEGIES: Mapping[str, RewriteStrategy] = {
     "INNERMOST": "innermost",
     "OUTERMOST": "outermost",
 }
-_MAX_ERRORS = 10
+_MAX_MESSAGES = 10
 
 
 @dataclass
 class Draft:
     source: Source
+    warn: Warn
     undeclared: Literal["symbol", "variable"]
     """What a name is that nothing declares."""
     rules: list[DraftRule] = field(default_factory=list)
@@ -57,6 +58,14 @@ class Draft:
     settings: dict[str, tuple[Any, Word]] = field(default_factory=dict)
     errors: dict[tuple[str, int], str] = field(default_factory=dict)
     leaves: dict[str, Term] = field(default_factory=dict)
+    remarks: int = 0
+
+    def remark(self, at: int, message: str) -> None:
+        self.remarks += 1
+        if self.remarks <= _MAX_MESSAGES:
+            self.warn(f"{self.source.place(at)}: {message}")
+        elif self.remarks == _MAX_MESSAGES + 1:
+            self.warn(f"{self.source.name}: further warnings are not shown")
 
     def natural(self, word: Word, what: str) -> int:
         if not re.fullmatch("[0-9]{1,18}", word.text):
@@ -93,7 +102,8 @@ class Draft:
 
     def declare(self, name: Word, arity: Word) -> None:
         n = self.natural(arity, "an arity")
-        if n > MAX_ARITY:
+        # A symbol that the file uses has room for its arguments. An unused one might swamp us.
+        if n > max(MAX_ARITY, len(self.source.text)):
             raise self.source.invalid(arity.at, f"the arity is above the limit of {MAX_ARITY:,}")
         self._use(name, n)
 
@@ -193,7 +203,7 @@ class Draft:
     def _report(self, key: tuple[str, int], *parts: tuple[int, str]) -> None:
         if key not in self.errors:
             self.errors[key] = "\n".join(self.source.show(at, text) for at, text in parts)
-            if len(self.errors) == _MAX_ERRORS:
+            if len(self.errors) == _MAX_MESSAGES:
                 self.raise_errors()
 
     def _replacement_map(self) -> dict[str, tuple[int, ...]]:
@@ -238,7 +248,7 @@ class Draft:
             for word in (*(word for _, word in self.symbols.values()), *self.variables.values()):
                 if not self.source.guessed.isdisjoint(word.text):
                     message = f"a name is not in UTF-8; in Windows-1252 it is {quote(word.text)}"
-                    self.source.remark(word.at, message)
+                    self.remark(word.at, message)
                     break
 
 

@@ -40,31 +40,31 @@ def parse(text: str | bytes, name: str = "<input>", warn: Warn | None = None) ->
 def parse_problem(text: str | bytes, name: str = "<input>", warn: Warn | None = None) -> Problem:
     """As `parse`, but a replacement map is returned and not refused."""
     with _without_collection():
-        return _problem(load(text, name, warn or _ignore))
+        return _problem(load(text, name), warn or (lambda warning: None))
 
 
-def _problem(source: Source) -> Problem:
+def _problem(source: Source, warn: Warn) -> Problem:
     # Only the reader that is needed is imported: lark and the XML parser both take a while.
     if _XML.match(source.text):
         from prover.formats.xtc import read_xtc
 
-        return read_xtc(source)
+        return read_xtc(source, warn)
     if _ARI.match(source.text):
         from prover.formats.ari import read_ari
 
-        return read_ari(source)
+        return read_ari(source, warn)
     if not source.text.strip():
         raise InvalidInput(f"{source.name}: the input is empty")
     from prover.formats.trs import read_trs
 
-    return read_trs(source)
+    return read_trs(source, warn)
 
 
 def parse_term(text: str, system: System) -> Term:
     """A term over the system's signature. Every other name is a variable."""
     from prover.formats.term import read_term
 
-    return read_term(load(text, "<term>", _ignore), system)
+    return read_term(load(text, "<term>"), system)
 
 
 def contents(path: str | os.PathLike[str]) -> tuple[bytes, str]:
@@ -89,7 +89,3 @@ def _without_collection() -> Iterator[None]:
     finally:
         if enabled:
             gc.enable()
-
-
-def _ignore(warning: str) -> None:
-    pass

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from itertools import accumulate, repeat
 
 from prover.formats.errors import InvalidInput, Unsupported
-from prover.formats.problem import Warn
 
 MAX_BYTES = 10 * 2**20
 MAX_DEPTH = 5_000
@@ -32,7 +31,6 @@ _EXCERPT = 100
 class Source:
     name: str
     text: str
-    warn: Warn
     guessed: frozenset[str] = frozenset()
     """The characters that stand for bytes which were not UTF-8."""
 
@@ -58,9 +56,6 @@ class Source:
     def unsupported(self, at: int, message: str) -> Unsupported:
         return Unsupported(self.show(at, message))
 
-    def remark(self, at: int, message: str) -> None:
-        self.warn(f"{self.place(at)}: {message}")
-
     def check_nesting(self, brackets: str, limit: int = MAX_DEPTH) -> None:
         """Refuse deep nesting at once, wherever in a large file it is.
 
@@ -84,7 +79,7 @@ def quote(text: str) -> str:
     return f"`{_visible(text[:60])}{'…' if len(text) > 60 else ''}`"
 
 
-def load(data: str | bytes, name: str, warn: Warn) -> Source:
+def load(data: str | bytes, name: str) -> Source:
     if len(data) > MAX_BYTES:
         raise InvalidInput(f"{name}: the input is larger than the limit of {MAX_BYTES >> 20} MB")
     text = data if isinstance(data, str) else _decode(data, name)
@@ -92,7 +87,7 @@ def load(data: str | bytes, name: str, warn: Warn) -> Source:
     text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
     for mark in INVISIBLE:
         text = text.replace(mark, " ")
-    return Source(name, unicodedata.normalize("NFC", text), warn, guessed)
+    return Source(name, unicodedata.normalize("NFC", text), guessed)
 
 
 def _mended(text: str, name: str) -> tuple[str, frozenset[str]]:

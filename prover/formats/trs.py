@@ -7,7 +7,7 @@ from typing import Any
 from prover.formats.draft import Draft, DraftRule, Word, unoriented
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
-from prover.formats.problem import Problem
+from prover.formats.problem import Problem, Warn
 from prover.formats.source import CONTROL, Source, quote
 from prover.rewriting.system import Goal
 
@@ -109,18 +109,19 @@ def _hint(previous: Word | None, word: Word) -> str | None:
 _GRAMMAR = Grammar(_RULES, _TERMINALS, _hint)
 
 
-def read_trs(source: Source) -> Problem:
+def read_trs(source: Source, warn: Warn) -> Problem:
     source.check_nesting(source.text)
-    draft = Draft(source, undeclared="symbol")
+    draft = Draft(source, warn, undeclared="symbol")
     sections = _GRAMMAR.parse(_words(draft), source)
     heads = [section[0].text.upper() for section in sections]
     if "RULES" not in heads:
         raise source.invalid(len(source.text.rstrip()), "expected a (RULES …) section")
+    last_rules = len(heads) - 1 - heads[::-1].index("RULES")
     relative: set[int] = set()
     for i, (head, *body) in enumerate(sections):
         match heads[i]:
             # In an infeasibility problem, the query has variables of its own.
-            case "VAR" if heads[i + 1 : i + 2] != ["CONDITION"] or "RULES" in heads[i:]:
+            case "VAR" if heads[i + 1 : i + 2] != ["CONDITION"] or i < last_rules:
                 for name in body[0]:
                     draft.variables.setdefault(name.text, name)
             case "RULES":
@@ -197,12 +198,12 @@ def _skip(draft: Draft, head: Word, body: str) -> None:
         message = f"dependency pair problems (section {name}) are not supported"
         raise source.unsupported(head.at, message)
     elif name == "CONDITION":
-        source.remark(head.at, "the infeasibility query is ignored")
+        draft.remark(head.at, "the infeasibility query is ignored")
     elif name not in ("COMMENT", "COMMENTS"):
         if meant := _meant(name):
             message = f"unknown section {quote(head.text)}; expected {meant}, or COMMENT"
             raise source.invalid(head.at, message)
-        source.remark(head.at, f"the unknown section {quote(head.text)} is skipped")
+        draft.remark(head.at, f"the unknown section {quote(head.text)} is skipped")
 
 
 def _meant(name: str) -> str | None:
@@ -249,4 +250,4 @@ def _remark_on_terminators(draft: Draft) -> None:
         stem = name[:-1]
         if arity == 0 and name[-1] in ";." and (stem in draft.variables or stem in draft.symbols):
             message = f"{quote(name)} is read as a new constant; rules do not end in `{name[-1]}`"
-            draft.source.remark(word.at, message)
+            draft.remark(word.at, message)

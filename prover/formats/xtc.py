@@ -11,7 +11,7 @@ from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
 from prover.formats.draft import Draft, DraftRule, Tree, Word, alternatives
 from prover.formats.notes import read_notes
-from prover.formats.problem import Problem
+from prover.formats.problem import Problem, Warn
 from prover.formats.source import CONTROL, MAX_DEPTH, Source, quote
 from prover.rewriting.names import Names
 from prover.rewriting.system import Goal
@@ -76,19 +76,19 @@ class _Elements:
         return self.open[0]
 
 
-def read_xtc(source: Source) -> Problem:
+def read_xtc(source: Source, warn: Warn) -> Problem:
     tags = _NOT_TAGS.sub(lambda found: " " * len(found[0]), source.text)
     for old, new in (("(", " "), (")", " "), ("</", ") "), ("/>", ") "), ("<", "(")):
         tags = tags.replace(old, new)
     # A level of a term takes two elements, and a few more surround a rule.
     source.check_nesting(tags, 2 * MAX_DEPTH + 7)
-    return _Reader(source).read(_Elements(source).read())
+    return _Reader(source, warn).read(_Elements(source).read())
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: Source, warn: Warn) -> None:
         self.source = source
-        self.draft = Draft(source, undeclared="symbol")
+        self.draft = Draft(source, warn, undeclared="symbol")
         self.variables: list[tuple[list[Any], int]] = []
         """Where in the trees each variable stands."""
         self.symbols: list[str] = []
@@ -113,7 +113,7 @@ class _Reader:
         places = {n for c in comments for n in read_notes(self.draft, "".join(c.text), c.at)}
         self.rules(rules, places)
         if not kinds and any(rule.conditions for rule in self.draft.rules):
-            self.source.remark(trs.at, "no <conditiontype>; the conditions are read as oriented")
+            self.draft.remark(trs.at, "no <conditiontype>; the conditions are read as oriented")
         return self.draft.finish()
 
     def parts(self, element: _Element, *wanted: str) -> list[list[_Element]]:
@@ -228,6 +228,6 @@ class _Reader:
                 if x.text not in renamed:
                     new = renamed[x.text] = names.fresh(x.text)
                     message = f"{quote(x.text)} is also a symbol; the variable is now {quote(new)}"
-                    self.source.remark(x.at, message)
+                    self.draft.remark(x.at, message)
                 x = tree[i] = x._replace(text=renamed[x.text])
             self.draft.variables.setdefault(x.text, x)

@@ -137,7 +137,7 @@ def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
 
 
 def _compare(call: str, lead: str) -> str:
-    return f"{lead} the condition {call} ≈ true, with a new function eq that tests equality"
+    return f"{lead} the condition {call} == true, with a new function eq that tests equality"
 
 
 def _bind(x: Term, where: str) -> str:

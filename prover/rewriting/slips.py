@@ -15,6 +15,7 @@ from prover.rewriting.terms import App, Term, Var, subterms, symbols, variables
 
 _SHOWN = 10
 _VARIABLE_LIKE = re.compile(r"[@_?]?(?:[mnuvwxyz]|[a-z]s+)_?[0-9]*'*", re.IGNORECASE)
+_CONSTANT_LIKE = re.compile(r"[0-9]+|true|false|nil|zero", re.IGNORECASE)
 
 Slot = tuple[str, int]
 """An argument place: a symbol and an index."""
@@ -111,11 +112,11 @@ def _constants(system: System) -> dict[str, _Constant]:
 
 def _undeclared_variables(system: System) -> Iterator[str]:
     """Constants that the rules use as if they were variables."""
+    twins = {(rule.number, x.name.lower()): x for rule in system.rules for x in variables(rule.lhs)}
     for c, use in _constants(system).items():
         if use.produced:
-            twins = [x for x in variables(*use.first.terms) if x.name.lower() == c.lower()]
-            if twins and _VARIABLE_LIKE.fullmatch(c):
-                yield f"rule {use.first.number}: `{c}` is a constant; is `{twins[0]}` meant?"
+            if (x := twins.get((use.first.number, c.lower()))) and _VARIABLE_LIKE.fullmatch(c):
+                yield f"rule {use.first.number}: `{c}` is a constant; is `{x}` meant?"
         elif _VARIABLE_LIKE.fullmatch(c):
             # z alone is a usual name for zero, so it takes more to suspect it.
             if use.passed_on or not (use.is_a_case or c.lower() == "z"):
@@ -132,7 +133,7 @@ def _as_variable(rule: Rule, c: str) -> str:
 
 
 def _misspelt_constants(system: System, spelling: _Spelling) -> Iterator[str]:
-    """In ARI an undeclared name is a variable, so a misspelt constant matches everything."""
+    """In ARI an undeclared name is a variable, so a misspelt or undeclared constant matches everything."""
     counts = Counter(
         t
         for rule in system.rules
@@ -140,13 +141,15 @@ def _misspelt_constants(system: System, spelling: _Spelling) -> Iterator[str]:
         for t in subterms(side)
         if isinstance(t, Var)
     )
+    seen: set[Var] = set()
     for rule in system.rules:
         for x in variables(*_patterns(rule)):
+            start = f"rule {rule.number}: `{x}` is a variable, so it matches every term"
             if counts[x] == 1 and (c := spelling.like(x.name, 0)):
-                yield (
-                    f"rule {rule.number}: `{x}` is a variable, so it matches every term; "
-                    f"is the constant `{c}` meant?"
-                )
+                yield f"{start}; is the constant `{c}` meant?"
+            elif x not in seen and _CONSTANT_LIKE.fullmatch(x.name):
+                yield f"{start}; is it an undeclared constant?"
+            seen.add(x)
 
 
 def _impossible_conditions(system: System, spelling: _Spelling) -> Iterator[str]:

@@ -24,7 +24,7 @@ from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, fold
 
 MAX_SIZE = 3_000_000
-"""The most symbols in all rules of Ξ(R). A file with more is past what the readers take."""
+"""The most symbols in all rules of Ξ(R). A file with as many is already past 10 MB."""
 
 
 class TooLarge(ValueError):
@@ -65,7 +65,37 @@ def xi(system: System) -> Xi:
             f"{brief(pattern)}; use distinct variables and compare them in a condition, "
             "with a function that tests equality constructor by constructor"
         )
+    if (size := _estimated_size(system)) > MAX_SIZE:
+        raise TooLarge(
+            f"Ξ of this system would have about {size:,} symbols, and the limit is {MAX_SIZE:,}: "
+            "each position of each pattern needs an anti-pattern for each symbol of the signature"
+        )
     return _Builder(system).build()
+
+
+def _estimated_size(system: System) -> int:
+    """Roughly the symbols in rules (5) and (6), of which there can be quadratically many."""
+    width = {f: 1 + n + len(system.defined.get(f, ())) for f, n in system.signature.items()}
+    total = sum(width.values())
+
+    def anti(f: str, args: list[tuple[int, int]]) -> tuple[int, int]:
+        """The number of anti-patterns and their joint size, from those of the arguments."""
+        below = sum(n for n, _ in args)
+        size = total - width[f] + sum(size for _, size in args) + below * len(args)
+        return len(width) - 1 + below, size
+
+    estimate = 0
+    for rule in system.rules:
+        context = width[rule.lhs.symbol]
+        for pattern in rule.lhs.args:
+            n, size = fold(pattern, lambda x: (0, 0), anti)
+            estimate += 2 * (size + n * context)
+        context += rule.lhs.size
+        for _, pattern in rule.conditions:
+            n, size = fold(pattern, lambda x: (0, 0), anti)
+            estimate += size + 2 * n * context
+            context += pattern.size
+    return estimate
 
 
 def _flagged(system: System, term: Term, flag: App) -> Term:
@@ -88,17 +118,10 @@ class _Builder:
         for flag in (self.top, self.bottom):
             self.signature[flag.symbol], self.active[flag.symbol] = 0, ()
         rules: list[Rule] = []
-        size = 0
         places = {f: count() for f in self.system.defined}
         for rule in self.system.rules:
             for lhs, rhs, cost in self.rules_for(rule, next(places[rule.lhs.symbol])):
                 rules.append(Rule(len(rules) + 1, lhs, rhs, cost=cost))
-                size += lhs.size + rhs.size
-                if size > MAX_SIZE:
-                    raise TooLarge(
-                        f"Ξ of this system has more than {MAX_SIZE:,} symbols, since each position "
-                        "of each pattern needs an anti-pattern for each symbol of the signature"
-                    )
         result = System(tuple(rules), self.signature, self.system.goal)
         return Xi(self.system, result, self.active, self.top, self.bottom)
 
