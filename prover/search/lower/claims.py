@@ -1,0 +1,154 @@
+"""Lemmas and steps as the search holds them, and how they are written into a certificate."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from prover.kernel.fields import Json
+from prover.kernel.lower.counts import Count, Rational
+from prover.kernel.lower.families import VAGUE, Application, Iteration, Node, Variable
+from prover.rewriting.terms import Position
+
+
+@dataclass(frozen=True)
+class Instance:
+    values: Mapping[int, Count]
+    terms: Sequence[Node] = ()
+
+
+@dataclass(frozen=True)
+class Citation:
+    claim: "Claim"
+    instance: Instance
+    outputs: tuple[int, ...] = ()
+
+
+Move = int | str | Citation
+"""The number of a rule to try; "holds", "fails", "leave" or "stuck"; or a lemma to use."""
+Step = tuple[Position, Move]
+
+
+@dataclass(eq=False)
+class Claim:
+    """A lemma, or a conjecture that is to become one."""
+
+    term: Node
+    parameters: int
+    result: Node
+    outputs: list[Count] = field(default_factory=list)
+    cost: Count = field(default_factory=Count)
+    cases: list[tuple[list[Step], list[Count]]] = field(default_factory=list)
+    """The steps of each case, and the outputs that they give."""
+    group: list["Claim"] = field(default_factory=list)
+    """Those it is proved together with, itself included; empty if it stands alone."""
+
+    @property
+    def exact(self) -> bool:
+        return not self.result.flags & VAGUE
+
+
+def citations(steps: Iterable[Step]) -> list[Citation]:
+    return [move for _, move in steps if isinstance(move, Citation)]
+
+
+def family_proof(claim: Claim, instance: Instance) -> Json:
+    writer = Writer([claim])
+    family = {"lemma": writer.numbers[claim], **write_instance(instance)}
+    return {"lemmas": writer.lemmas(), "family": family}
+
+
+@dataclass(frozen=True)
+class Route:
+    """Steps that end with an instance of the looping term at a position."""
+
+    steps: Sequence[Step]
+    position: Position
+    instance: Instance
+
+
+def loop_proof(start: Node, stem: Route, term: Node, cycle: Route) -> Json:
+    writer = Writer([c.claim for c in citations([*stem.steps, *cycle.steps])])
+    loop = {"start": write_family(start), "term": write_family(term)}
+    for key, route in (("stem", stem), ("cycle", cycle)):
+        path = {"steps": writer.steps(route.steps), "at": list(route.position)}
+        loop[key] = path | write_instance(route.instance)
+    return {"lemmas": writer.lemmas(), "loop": loop | {"parameters": len(cycle.instance.values)}}
+
+
+class Writer:
+    """Numbers the claims that a proof needs, each group after those that it cites."""
+
+    def __init__(self, needed: Sequence[Claim]) -> None:
+        self.numbers: dict[Claim, int] = {}
+        self.groups: list[list[Claim]] = []
+        stack = list(reversed(needed))
+        while stack:
+            group = stack[-1].group or [stack[-1]]
+            cited = (c.claim for m in group for steps, _ in m.cases for c in citations(steps))
+            missing = [c for c in cited if c not in self.numbers and c not in group]
+            if missing:
+                stack += reversed(missing)
+            elif stack.pop() not in self.numbers:
+                self.groups.append(group)
+                for claim in group:
+                    self.numbers[claim] = len(self.numbers)
+
+    def lemmas(self) -> Json:
+        return [[self.lemma(claim) for claim in group] for group in self.groups]
+
+    def lemma(self, claim: Claim) -> Json:
+        return {
+            "parameters": claim.parameters,
+            "term": write_family(claim.term),
+            "result": write_family(claim.result) if claim.exact else None,
+            "cost": write_count(claim.cost),
+            "outputs": [write_count(bound) for bound in claim.outputs],
+            "cases": [
+                {"steps": self.steps(steps), "outputs": [write_count(o) for o in outputs]}
+                for steps, outputs in claim.cases
+            ],
+        }
+
+    def steps(self, steps: Iterable[Step]) -> Json:
+        return [self.step(list(position), move) for position, move in steps]
+
+    def step(self, at: list[int], move: Move) -> Json:
+        if isinstance(move, int):
+            return {"step": "rule", "at": at, "rule": move}
+        if isinstance(move, str):
+            return {"step": move, "at": at} if move == "stuck" else {"step": move}
+        lemma = {"step": "lemma", "at": at, "lemma": self.numbers[move.claim]}
+        return {**lemma, **write_instance(move.instance), "outputs": list(move.outputs)}
+
+
+def write_instance(instance: Instance) -> dict[str, Json]:
+    return {
+        "values": [write_count(instance.values[p]) for p in sorted(instance.values)],
+        "terms": [write_family(term) for term in instance.terms],
+    }
+
+
+def write_number(number: Rational) -> int | str:
+    return number.numerator if number.denominator == 1 else str(number)
+
+
+def write_count(count: Count) -> Json:
+    return [
+        [write_number(c), [[p, k, write_number(b)] for p, k, b in monomial]]
+        for monomial, c in sorted(count.terms.items(), reverse=True)
+    ]
+
+
+def write_family(node: Node) -> Json:
+    tokens: list[Json] = []
+    stack = [node]
+    while stack:
+        t = stack.pop()
+        stack += reversed(t.args)
+        if isinstance(t, Application):
+            tried = [i for i in range(t.tried.bit_length()) if t.tried >> i & 1]
+            tokens.append({"symbol": t.symbol, "tried": tried} if tried else t.symbol)
+        elif isinstance(t, Iteration):
+            tokens.append({"times": write_count(t.exponent), "letters": len(t.word)})
+        else:
+            tokens.append(t.number if isinstance(t, Variable) else None)
+    return tokens

@@ -1,0 +1,272 @@
+"""A costly reduction of a family, with lemmas wherever an iteration stands in the way.
+
+On each redex, all rules that fail are tried first, then the one with the most recursive calls
+that succeeds. Eager evaluation reduces arguments first. Lazy evaluation leaves those that a rule
+will copy, or reduce in a condition, so that the work is done several times.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from prover.kernel.lower.counts import Rational
+from prover.kernel.lower.families import (
+    ITERATED,
+    LIVE,
+    VAGUE,
+    Application,
+    Bindings,
+    Families,
+    Node,
+    Variable,
+)
+from prover.kernel.lower.limits import TooLarge
+from prover.rewriting.system import Rule, System
+from prover.rewriting.terms import App, Position, Term, Var, subterms
+from prover.search.lower.claims import Citation, Claim, Move, Step
+from prover.search.lower.recursion import Recursion
+
+DEEPEST = 500
+"""Python frames, about."""
+FRAMES = 4
+"""For each nested evaluation."""
+LONGEST = 4000
+"""The steps of one case."""
+
+HERE, IN_CONDITION = -1, -2
+Part = Move | tuple[int, "Run"]
+"""A move at the root; or a run in an argument, HERE or IN_CONDITION."""
+
+
+class Run:
+    """A reduction. It is exact if it got to the end, not to the unknown or to an iteration."""
+
+    __slots__ = ("cost", "exact", "inductive", "length", "parts", "rank", "result")
+
+    def __init__(
+        self, result: Node, exact: bool, parts: Sequence[Part] = (), cost: int = 0
+    ) -> None:
+        self.result, self.exact, self.parts = result, exact, parts
+        self.cost: int = cost
+        """Without that of the lemmas."""
+        self.length: int = len(parts)
+        self.inductive: bool = False
+        """Whether it cites a hypothesis."""
+        self.rank: tuple[Rational, int] = (1, 0)
+        """That of the costliest lemma cited."""
+        for part in parts:
+            if isinstance(part, tuple):
+                run = part[1]
+                self.cost += run.cost
+                self.length += run.length - 1
+                self.inductive |= run.inductive
+                if run.rank > self.rank:
+                    self.rank = run.rank
+
+    def steps(self) -> list[Step]:
+        if self.length > LONGEST:
+            raise TooLarge("a case has too many steps")
+        found: list[Step] = []
+        stack: list[tuple[Position, Part]] = [((), (HERE, self))]
+        while stack:
+            at, part = stack.pop()
+            if not isinstance(part, tuple):
+                found.append((at, part))
+            elif part[1].length:
+                at = at if part[0] == HERE else () if part[0] == IN_CONDITION else (*at, part[0])
+                stack += [(at, inner) for inner in reversed(part[1].parts)]
+        return found
+
+
+def then(parts: Sequence[Part], run: Run, cost: int = 0) -> Run:
+    return Run(run.result, run.exact, [*parts, (HERE, run)], cost) if parts else run
+
+
+@dataclass(eq=False)
+class Scope:
+    """Where a family is evaluated: in the step of an induction, or with no hypotheses."""
+
+    hypotheses: list[Claim] = field(default_factory=list)
+    runs: dict[Node, Run] = field(default_factory=dict)
+
+
+class Evaluator:
+    """By itself it knows no lemmas. A subclass brings them in through `symbolic`."""
+
+    def __init__(self, families: Families, recursion: Recursion, lazy: bool, ground: bool) -> None:
+        self.families = families
+        self.recursion = recursion
+        self.ground = ground
+        """Whether the start terms are, so that an attempt may be left to run out."""
+        system = families.system
+        self.rules = {
+            f: [(rule, roots(rule)) for rule in sorted(rules, key=recursion.calls, reverse=True)]
+            for f, rules in system.defined.items()
+        }
+        self.lazy, self.shared = lazy_places(system) if lazy else (set(), set())
+        self.runs: dict[Node, Run] = {}
+        """Of terms without parameters, which need no lemma."""
+        self.depth = 0
+
+    def run(self, term: Node, scope: Scope) -> Run:
+        if not term.flags & LIVE:
+            return Run(term, not term.flags & VAGUE)
+        runs = scope.runs if term.flags & ITERATED else self.runs
+        if term not in runs:
+            self.families.meter.spend(10)
+            if self.depth > DEEPEST:
+                raise TooLarge("the evaluation nests too deeply")
+            self.depth += FRAMES
+            try:
+                symbolic = term.flags & (ITERATED | VAGUE) == ITERATED
+                runs[term] = self.symbolic(term, scope) if symbolic else self.unfold(term, scope)[0]
+            finally:
+                self.depth -= FRAMES
+        return runs[term]
+
+    def symbolic(self, term: Node, scope: Scope) -> Run:
+        return self.unfold(term, scope)[0]
+
+    def unfold(self, term: Node, scope: Scope) -> tuple[Run, bool]:
+        """Evaluate with no lemma at the root. Also says whether the arguments were ready."""
+        if not isinstance(term, Application):
+            return Run(term, False), True
+        parts: list[Part] = []
+        args, exact = list(term.args), True
+        for i, arg in enumerate(args):
+            if arg.flags & (LIVE | VAGUE) and (term.rigid or (term.symbol, i) not in self.lazy):
+                run = self.run(arg, scope)
+                exact &= run.exact
+                if run.result is not arg:
+                    parts.append((i, run))
+                    args[i] = run.result
+        if parts:
+            term = self.families.apply(term.symbol, tuple(args), term.tried)
+        if term.rigid:
+            return Run(term, exact, parts), False
+        if parts and exact:
+            return then(parts, self.run(term, scope)), False
+        return then(parts, self.rewrite(term, scope, exact)), exact
+
+    def rewrite(self, term: Application, scope: Scope, exact: bool) -> Run:
+        families = self.families
+        failures: list[Part] = []
+        success: tuple[Rule, Bindings, list[Part]] | None = None
+        tried, settled = term.tried, True
+        for rule in self.candidates(term):
+            bindings: Bindings = {}
+            if success is not None and all(isinstance(c.pattern, Var) for c in rule.conditions):
+                continue
+            if not families.match(rule.lhs, term, bindings):
+                if success is None and not families.clash(rule.lhs.args, term.args):
+                    settled = False
+                    if is_blocked(rule.lhs, term):
+                        exact = False
+                        break
+                continue
+            parts = self.attempt(rule, bindings, scope)
+            if parts[-1] == "fails":
+                failures += parts
+                tried |= 1 << rule.number
+            elif success is None and parts[-1] not in ("leave", "blocked"):
+                success = rule, bindings, parts
+            elif success is None:
+                settled = False
+                if parts[-1] == "leave":
+                    if self.ground:
+                        return Run(families.unknown, False, failures + parts)
+                    exact = False
+                    break
+        if success is not None:
+            rule, bindings, parts = success
+            return then(failures + parts, self.run(families.label(rule.rhs, bindings), scope), 1)
+        if settled:
+            stuck = families.apply(term.symbol, term.args, families.all_rules[term.symbol])
+            return then(failures + ["stuck"] * (stuck.tried != tried), self.run(stuck, scope))
+        return Run(families.apply(term.symbol, term.args, tried), exact, failures)
+
+    def candidates(self, term: Application) -> list[Rule]:
+        """The rules yet to try, less those that clash with the root of an argument."""
+        heads = [a.symbol if isinstance(a, Application) and a.rigid else None for a in term.args]
+        found = []
+        self.families.meter.spend(len(self.rules[term.symbol]) // 4)
+        for rule, wanted in self.rules[term.symbol]:
+            for i, symbol in wanted:
+                if heads[i] is not None and heads[i] != symbol:
+                    break
+            else:
+                if not term.tried >> rule.number & 1:
+                    found.append(rule)
+        return found
+
+    def attempt(self, rule: Rule, bindings: Bindings, scope: Scope) -> list[Part]:
+        """It ends in success, "fails", "leave", or "blocked" by a variable."""
+        parts: list[Part] = [rule.number]
+        for condition, pattern in rule.conditions:
+            term = self.families.label(condition, bindings)
+            run = (
+                Run(term, True) if (rule.number, pattern) in self.shared else self.run(term, scope)
+            )
+            parts.append((IN_CONDITION, run))
+            if self.families.match(pattern, run.result, bindings):
+                parts.append("holds")
+            elif self.families.clash([pattern], [run.result]):
+                return [*parts, "fails"]
+            else:
+                undecided = not run.exact or is_blocked(pattern, run.result)
+                return [*parts, "leave" if undecided else "blocked"]
+        return parts
+
+
+def cited(citation: Citation, result: Node) -> Run:
+    return Run(result, citation.claim.exact, [citation])
+
+
+def roots(rule: Rule) -> list[tuple[int, str]]:
+    return [(i, arg.symbol) for i, arg in enumerate(rule.lhs.args) if isinstance(arg, App)]
+
+
+def is_blocked(pattern: Term, node: Node) -> bool:
+    """Whether an iteration or the unknown stands where the pattern has a symbol."""
+    pairs = [(pattern, node)]
+    for p, t in pairs:
+        if isinstance(p, App) and not isinstance(t, Variable):
+            if not isinstance(t, Application):
+                return True
+            if t.symbol == p.symbol:
+                pairs += zip(p.args, t.args, strict=True)
+    return False
+
+
+def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Term]]]:
+    """The arguments, and the variables of each rule, that are best left unevaluated.
+
+    A variable is so if the rule uses it twice, tests it, or passes it to such an argument. An
+    argument is so if it is such a variable in some rule, and no rule has a pattern there.
+    """
+    matched = {(rule.lhs.symbol, i) for rule in system.rules for i, _ in roots(rule)}
+    passed: dict[tuple[str, int], list[tuple[Rule, Term]]] = {}
+    work: list[tuple[Rule, Term]] = []
+    for rule in system.rules:
+        bodies = [*(c.term for c in rule.conditions), rule.rhs]
+        tested = [c.term for c in rule.conditions if isinstance(c.pattern, App)]
+        uses = Counter(t for body in bodies + tested for t in subterms(body) if isinstance(t, Var))
+        work += [(rule, x) for x, k in uses.items() if k > 1]
+        stack: list[tuple[Term, tuple[str, int] | None]] = [(body, None) for body in bodies]
+        for t, place in stack:
+            if isinstance(t, App):
+                for i, arg in enumerate(t.args):
+                    free = t.symbol in system.defined and (t.symbol, i) not in matched
+                    stack.append((arg, (t.symbol, i) if free else place))
+            elif place is not None:
+                passed.setdefault(place, []).append((rule, t))
+    lazy: set[tuple[str, int]] = set()
+    shared: set[tuple[int, Term]] = set()
+    for rule, x in work:
+        shared.add((rule.number, x))
+        for i, arg in enumerate(rule.lhs.args):
+            place = rule.lhs.symbol, i
+            if arg == x and place not in matched and place not in lazy:
+                lazy.add(place)
+                work += passed.get(place, [])
+    return lazy, shared

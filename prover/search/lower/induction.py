@@ -1,0 +1,290 @@
+"""Lemmas on demand. Where evaluation cannot get past an iteration, the term is generalised, its
+result is guessed from n = 0, …, 3, and the guess is proved by induction.
+
+The step may show that the conjecture is too narrow. If the recursive call has drifted, as a
+counter or an accumulator does, the conjecture gets a parameter for the rounds gone by. If another
+call needs the conjecture in turn, both are proved together. If the result cannot be guessed,
+the lemma speaks of the cost alone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+from prover.kernel.errors import Rejected
+from prover.kernel.lower.counts import Count, constant, parameter
+from prover.kernel.lower.families import ITERATED, LIVE, Application, Families, Node
+from prover.kernel.lower.lemmas import MOST_PARAMETERS
+from prover.search.lower.claims import Citation, Claim
+from prover.search.lower.costs import Accounts
+from prover.search.lower.evaluation import Evaluator, Run, Scope, cited, is_blocked
+from prover.search.lower.recurrences import N, rank
+from prover.search.lower.recursion import Recursion
+from prover.search.lower.shapes import find_instance, fit, generalisations, head, parameters
+
+LONGEST_CONJECTURE = 100
+MOST_OWN_PARAMETERS = 6
+MOST_NESTED = 10
+LARGEST_GROUP = 6
+DRIFTS = 2
+FRAMES = 8
+
+
+@dataclass(eq=False)
+class Induction(Scope):
+    key: Node | None = None
+    """The most general form of the first hypothesis."""
+    exact: bool = True
+    may_drift: bool = True
+
+
+class Drift(Exception):
+    def __init__(self, term: Node) -> None:
+        self.term = term
+
+
+class Mutual(Exception):
+    """A lemma that an induction needs cannot be had without that induction's hypothesis."""
+
+    def __init__(self, induction: Induction) -> None:
+        self.induction = induction
+
+
+class Inventor(Evaluator):
+    def __init__(
+        self, families: Families, recursion: Recursion, lazy: bool, ground: bool, nests: bool
+    ) -> None:
+        super().__init__(families, recursion, lazy, ground)
+        self.nests = nests
+        """Whether start terms may iterate defined symbols."""
+        self.accounts = Accounts(families.meter)
+        self.lemmas: dict[str | None, list[Claim]] = {}
+        self.attempted: set[Node] = set()
+        self.pending: list[Node] = []
+        self.inductions: list[Induction] = []
+
+    def symbolic(self, term: Node, scope: Scope) -> Run:
+        if (run := self.assume(term, scope.hypotheses) or self.cite(term, exact=True)) is not None:
+            return run
+        known = len(self.lemmas.get(head(term), ()))
+        run, ready = self.unfold(term, scope)
+        if run.inductive:
+            return run
+        if run.exact:
+            news = len(self.lemmas.get(head(term), ())) > known
+            return (news and self.cite(term, exact=True)) or run
+        nested = any(arg.flags & LIVE and arg.flags & ITERATED for arg in term.args)
+        recursive = head(term) in self.recursion.recursive or not isinstance(term, Application)
+        if (ready and recursive) or (self.nests and nested and head(term) in self.rules):
+            lemma = self.conjecture(term, scope)
+            if lemma is not None and (lemma.exact or lemma.inductive or lemma.rank >= run.rank):
+                return lemma
+        return run
+
+    def assume(self, term: Node, hypotheses: Sequence[Claim]) -> Run | None:
+        for claim in hypotheses:
+            if head(claim.term) == head(term) and (run := self.use(claim, term, {0: N})):
+                run.inductive = True
+                return run
+        return None
+
+    def cite(self, term: Node, exact: bool) -> Run | None:
+        """By the costliest lemma that fits."""
+        for claim in self.lemmas.get(head(term), ()):
+            if claim.exact == exact and (run := self.use(claim, term, {})):
+                run.rank = rank(claim.cost)
+                return run
+        return None
+
+    def use(self, claim: Claim, term: Node, given: dict[int, Count]) -> Run | None:
+        instance = find_instance(self.families, claim.term, claim.parameters, term, given)
+        if instance is None:
+            return None
+        values, terms = dict(instance.values), tuple(instance.terms)
+        names = [
+            self.accounts.name((claim, i), instance.values, terms)
+            for i in range(len(claim.outputs))
+        ]
+        values.update((claim.parameters + i, parameter(name)) for i, name in enumerate(names))
+        result = self.families.substitute(claim.result, values, terms)
+        return cited(Citation(claim, instance, tuple(names)), result)
+
+    def conjecture(self, term: Node, scope: Scope) -> Run | None:
+        if term.length > LONGEST_CONJECTURE or len(self.pending) >= MOST_NESTED:
+            return None
+        patterns = generalisations(self.families, term)
+        if isinstance(scope, Induction):
+            if scope.may_drift and (drifted := self.drift(scope.hypotheses[0], term)):
+                raise Drift(drifted)
+            if patterns[0] is scope.key and (run := self.join(term, scope)):
+                return run
+        for induction in self.inductions:
+            if induction.key is patterns[0] and induction is not scope:
+                raise Mutual(induction)
+        try:
+            for pattern in patterns:
+                if pattern not in self.attempted and pattern not in self.pending:
+                    count = len(parameters(pattern))
+                    if count <= MOST_OWN_PARAMETERS and find_instance(
+                        self.families, pattern, count, term, {}
+                    ):
+                        self.prove(pattern, count, patterns[0])
+                if run := self.cite(term, exact=True):
+                    return run
+        except Mutual as mutual:
+            if mutual.induction is not scope:
+                raise
+            return self.join(term, mutual.induction)
+        return self.cite(term, exact=False)
+
+    def drift(self, claim: Claim, call: Node) -> Node | None:
+        """The family after m rounds, if each changes it as this call of the step does."""
+        if head(call) != head(claim.term) or claim.parameters + 2 > MOST_PARAMETERS // 2:
+            return None
+        m, other = parameter(claim.parameters), parameter(claim.parameters + 1)
+
+        def exponent(counts: Sequence[Count]) -> Count | None:
+            change = counts[2] - counts[1]
+            e = counts[0] + (other if change.parameters else m * change)
+            return e if e.is_natural and (change.is_natural or not change.parameters) else None
+
+        members = [self.families.substitute(claim.term, {0: n}) for n in (N + m, N + 1)]
+        term = fit(self.families, [*members, call], exponent)
+        return term if term not in (claim.term, members[0]) else None
+
+    def join(self, term: Node, induction: Induction) -> Run | None:
+        """Make the term a further hypothesis."""
+        group, used = induction.hypotheses, parameters(term)
+        if len(group) >= LARGEST_GROUP or used[0] != 0 or used[-1] >= group[0].parameters:
+            return None
+        self.inductions.remove(induction)
+        try:
+            claim = self.guess(term, group[0].parameters, induction.exact)
+        finally:
+            self.inductions.append(induction)
+        if claim is None:
+            return None
+        group.append(claim)
+        return self.assume(term, [claim])
+
+    def prove(self, pattern: Node, count: int, key: Node) -> None:
+        """By induction on one parameter after the other, until a lemma has a result."""
+        self.pending.append(pattern)
+        self.depth += FRAMES
+        try:
+            for p in range(count):
+                term = self.families.substitute(pattern, {0: parameter(p), p: N})
+                if self.can_step(term) and self.induct(term, key, DRIFTS, (True, False)):
+                    break
+        finally:
+            self.pending.pop()
+            self.depth -= FRAMES
+        self.attempted.add(pattern)
+
+    def can_step(self, term: Node) -> bool:
+        """False if the rule that evaluation would take first is blocked at n + 1 as well."""
+        step = self.families.substitute(term, {0: N + 1})
+        if (
+            not isinstance(step, Application)
+            or step.rigid
+            or any(a.flags & LIVE for a in step.args)
+        ):
+            return True
+        rules = (r for r in self.candidates(step) if not self.families.clash(r.lhs.args, step.args))
+        first = next(rules, None)
+        return first is None or not is_blocked(first.lhs, step)
+
+    def induct(self, term: Node, key: Node, drifts: int, kinds: Sequence[bool]) -> bool:
+        """Whether a lemma with a result was found. One without may be found on the way."""
+        for exact in kinds:
+            claim = self.guess(term, max(parameters(term), default=0) + 1, exact)
+            if claim is None:
+                continue
+            induction = Induction([claim], {}, key, exact, drifts > 0)
+            try:
+                proved = self.establish(induction)
+            except Drift as drift:
+                known = len(self.lemmas.get(head(term), ()))
+                if self.induct(drift.term, key, drifts - 1, kinds):
+                    return True
+                none = len(self.lemmas.get(head(term), ())) == known
+                return none and self.induct(term, key, 0, kinds)
+            except Rejected:
+                proved = False
+            if proved:
+                for member in induction.hypotheses:
+                    member.group = induction.hypotheses
+                    lemmas = self.lemmas.setdefault(head(member.term), [])
+                    lemmas.append(member)
+                    lemmas.sort(key=lambda lemma: rank(lemma.cost), reverse=True)
+                return exact
+        return False
+
+    def establish(self, induction: Induction) -> bool:
+        group, rewrites = induction.hypotheses, []
+        inductive = False
+        for claim in group:
+            term = self.families.substitute(claim.term, {0: N + 1})
+            self.inductions.append(induction)
+            try:
+                others = [other for other in group if other is not claim]
+                step = self.assume(term, others) or self.unfold(term, induction)[0]
+            finally:
+                self.inductions.pop()
+            inductive |= step.inductive
+            if not (inductive or induction.exact):
+                return False
+            base = self.run(self.families.substitute(claim.term, {0: Count()}), Scope())
+            for n, run in ((Count(), base), (N + 1, step)):
+                outputs = self.outputs(claim, n, run.result)
+                if outputs is None:
+                    return False
+                claim.cases.append((run.steps(), outputs))
+            rewrites.append((base.cost, step.cost))
+        return self.accounts.settle(group, rewrites)
+
+    def outputs(self, claim: Claim, n: Count, result: Node) -> list[Count] | None:
+        """Those for which the claim's result is this one."""
+        if not claim.exact:
+            return []
+        k, total = claim.parameters, claim.parameters + len(claim.outputs)
+        given = {p: parameter(p) if p else n for p in range(k)}
+        instance = find_instance(self.families, claim.result, total, result, given)
+        if instance is None or instance.terms:
+            return None
+        return [instance.values[p] for p in range(k, total)]
+
+    def guess(self, term: Node, count: int, exact: bool) -> Claim | None:
+        """An exponent of the result is a polynomial through the samples, or else an output."""
+        if not exact:
+            return Claim(term, count, self.families.unknown)
+        samples, scope = [], Scope()
+        for n in range(4):
+            run = self.run(self.families.substitute(term, {0: constant(n)}), scope)
+            if not run.exact:
+                return None
+            samples.append(run.result)
+        outputs: dict[tuple[Count, ...], Count] = {}
+
+        def output(counts: Sequence[Count]) -> Count:
+            fresh = parameter(count + len(outputs))
+            return interpolate(counts) or outputs.setdefault(tuple(counts), fresh)
+
+        result = fit(self.families, samples, interpolate) or fit(self.families, samples, output)
+        if result is None or result.length > LONGEST_CONJECTURE * 4:
+            return None
+        used = [p for p in parameters(result) if p >= count]
+        result = self.families.substitute(
+            result, {p: parameter(count + i) for i, p in enumerate(used)}
+        )
+        return Claim(term, count, result, [Count()] * len(used))
+
+
+def interpolate(counts: Sequence[Count]) -> Count | None:
+    """The polynomial in n of degree at most 2 with these four values, if it is natural."""
+    a, b, c, d = counts
+    if d - a + (b - c) * 3 or any(p >= MOST_PARAMETERS for e in counts for p in e.parameters):
+        return None
+    polynomial = a + (b - a) * N + (c - b * 2 + a) * N * (N - 1) * Fraction(1, 2)
+    whole = Count((m, int(k)) for m, k in polynomial.terms.items())
+    return whole if polynomial.is_natural else None

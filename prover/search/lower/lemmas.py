@@ -1,0 +1,116 @@
+"""The technique `lemmas`: evaluate families of start terms, with lemmas proved on the way."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from prover.kernel.errors import CertificateError
+from prover.kernel.fields import Json
+from prover.kernel.growth import Growth
+from prover.kernel.lower.bound import growth, size
+from prover.kernel.lower.counts import constant
+from prover.kernel.lower.families import Families, Node
+from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
+from prover.search.lower.claims import Citation, Claim, Instance, family_proof
+from prover.search.lower.evaluation import Scope
+from prover.search.lower.induction import Inventor
+from prover.search.lower.progress import Progress
+from prover.search.lower.recurrences import N
+from prover.search.lower.recursion import Recursion
+from prover.search.lower.starts import Starts
+from prover.search.task import Found, Task
+
+WORK_UNIT = 1000
+SHARE = 4
+"""One family may take this fraction of the work."""
+SAMPLE_WORK = 10_000
+OFFSET = 2
+"""Families are evaluated from this n on, since the first members often behave differently."""
+
+
+def search(task: Task) -> Iterator[Found]:
+    progress = Progress(task)
+    if progress.is_over():
+        return
+    nests, lazy = task.goal == "derivational", task.options["evaluation"] == "lazy"
+    recursion, meter = Recursion(task.system), Meter(UNLIMITED)
+    families = Families(task.system, meter)
+    starts = Starts(families, recursion, nests)
+    inventor = Inventor(families, recursion, lazy, starts.ground, nests)
+    if lazy and not inventor.shared:
+        return
+    total = work = task.options["work"] * WORK_UNIT
+    for start in starts:
+        if work <= 0 or progress.is_over():
+            return
+        meter.left = allowed = min(work, total // SHARE)
+        try:
+            for stride in (1, 2):
+                if is_promising(inventor, start, progress.best):
+                    proof = prove(
+                        inventor, families.substitute(start, {0: N * stride + OFFSET}), progress
+                    )
+                    yield from progress.offer(proof) if proof else ()
+        except TooLarge:
+            pass
+        work -= allowed - meter.left + 100
+        meter.left = UNLIMITED
+
+
+def is_promising(inventor: Inventor, start: Node, best: Growth | None) -> bool:
+    """Whether the costs of a few small members grow faster than the best bound."""
+    families, meter = inventor.families, inventor.families.meter
+    degree = 0 if best is None else best.degree if best.kind == "polynomial" else 2
+    reserve, meter.left = max(0, meter.left - SAMPLE_WORK), min(meter.left, SAMPLE_WORK)
+    try:
+        members = [
+            families.substitute(start, {0: constant(OFFSET + 2 * k)}) for k in range(degree + 2)
+        ]
+        costs = [inventor.run(member, Scope()).cost for member in members]
+    except TooLarge:
+        return True
+    finally:
+        meter.left += reserve
+    if best is not None and best.kind == "exponential":
+        before, after = differences(costs)[-2:]
+        return (
+            0 < before * float(best.base) ** (members[1].length - members[0].length) * 1.01 < after
+        )
+    for _ in range(degree + 1):
+        costs = differences(costs)
+    return costs[0] > 0
+
+
+def differences(values: Sequence[int]) -> list[int]:
+    return [b - a for a, b in pairwise(values)]
+
+
+def prove(inventor: Inventor, start: Node, progress: Progress) -> Json:
+    """A proof of what the family costs, if that is an improvement."""
+    families, accounts = inventor.families, inventor.accounts
+    run = inventor.run(start, Scope())
+    steps = run.steps()
+    try:
+        amount = accounts.cost(run.cost, steps)
+        cost = accounts.expand(amount)
+        if not progress.improves(growth(size(start, families.meter), cost)):
+            return None
+        if not accounts.covers(amount, cost, steps):
+            return None
+    except CertificateError:
+        return None
+    position, move = steps[0]
+    if len(steps) == 1 and not position and isinstance(move, Citation):
+        return family_proof(move.claim, lowest(move.instance, families.meter))
+    return family_proof(
+        Claim(start, 1, families.unknown, [], cost, [(steps, [])]), Instance({0: N})
+    )
+
+
+def lowest(instance: Instance, meter: Meter) -> Instance:
+    """The same family, started as early as it can be."""
+    values = instance.values
+    for _ in range(OFFSET):
+        earlier = {p: value.substitute({0: N - 1}, meter) for p, value in values.items()}
+        if all(value.is_natural for value in earlier.values()):
+            values = earlier
+    return Instance(values, instance.terms)

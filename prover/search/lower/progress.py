@@ -1,0 +1,38 @@
+"""Which proofs are worth reporting."""
+
+from collections.abc import Iterator
+
+from prover.kernel.fields import Json
+from prover.kernel.growth import INFINITE, Growth
+from prover.kernel.lower import check_lower
+from prover.kernel.lower.limits import TooLarge
+from prover.search.task import Found, Task
+
+
+class Progress:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self.best: Growth | None = None
+        self.ceiling = INFINITE
+
+    def is_over(self) -> bool:
+        """Whether no better bound can be had. Raises OutOfTime."""
+        self.task.seconds_left()
+        known = self.task.known()
+        self.ceiling = known.upper or INFINITE
+        if known.lower is not None and self.improves(known.lower):
+            self.best = known.lower
+        return self.task.system.is_overapproximated or not self.improves(self.ceiling)
+
+    def improves(self, growth: Growth) -> bool:
+        return self.best is None or self.best < growth
+
+    def offer(self, proof: Json) -> Iterator[Found]:
+        """The proof, if it is better than the best and within the kernel's limits."""
+        try:
+            growth = check_lower(self.task.system, self.task.goal, proof).growth
+        except TooLarge:
+            return
+        if self.improves(growth):
+            self.best = growth
+            yield Found(proof)
