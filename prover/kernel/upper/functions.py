@@ -1,0 +1,300 @@
+"""The functions of an interpretation: polynomials with rational coefficients over atoms.
+
+An atom is a variable, bˣ − 1, or one of p ∸ q, min(p, q) and max(p, q). The search adds unknown
+coefficients as further atoms. Every atom is non-negative, so a function without negative
+coefficients is too. Each constructor below returns a function that is equal, over the non-negative
+reals, to the one that it names.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from prover.kernel.errors import Malformed
+
+Rational = int | Fraction
+COST = 0
+"""Component 0 of a value is its cost; components 1, 2, … are its sizes."""
+
+MAX_BITS = 20_000
+MAX_DEGREE = 40
+MAX_DEPTH = 12
+MAX_PRODUCT = 50_000
+
+
+class TooLarge(Malformed):
+    """A computation is past the kernel's limits."""
+
+
+# Atoms are tuples led by a tag, so that they sort, and sort the same in every process.
+UNKNOWN, VARIABLE, EXPONENTIAL, MONUS, MIN, MAX = range(6)
+
+
+class Unknown(NamedTuple):
+    tag: int
+    number: int
+
+
+class Variable(NamedTuple):
+    tag: int
+    argument: int
+    component: int
+
+
+class Exponential(NamedTuple):
+    """base^(exponent/root) − 1, with base > 1."""
+
+    tag: int
+    depth: int
+    base: Rational
+    root: int
+    exponent: tuple[Any, ...]
+
+
+class Piece(NamedTuple):
+    """left ∸ right, min(left, right) or max(left, right), by its tag."""
+
+    tag: int
+    depth: int
+    left: tuple[Any, ...]
+    right: tuple[Any, ...]
+
+    @property
+    def sides(self) -> tuple["Function", "Function"]:
+        return Function(dict(self.left)), Function(dict(self.right))
+
+
+Atom = Unknown | Variable | Exponential | Piece
+Monomial = tuple[Atom, ...]
+"""Sorted, with repetitions."""
+
+
+class Function:
+    __slots__ = ("terms",)
+
+    def __init__(self, terms: Mapping[Monomial, Rational]) -> None:
+        self.terms: Mapping[Monomial, Rational] = {
+            m: k.numerator if k.denominator == 1 else k for m, k in terms.items() if k
+        }
+
+    def __bool__(self) -> bool:
+        return bool(self.terms)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Function) and self.terms == other.terms
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.terms.items()))
+
+    def __add__(self, other: "Function") -> "Function":
+        return total((self, other))
+
+    def __sub__(self, other: "Function") -> "Function":
+        return self + other.scaled(-1)
+
+    def __mul__(self, other: "Function") -> "Function":
+        if len(self.terms) * len(other.terms) > MAX_PRODUCT:
+            raise TooLarge("a product has too many terms")
+        terms: dict[Monomial, Rational] = {}
+        for m, j in self.terms.items():
+            for n, k in other.terms.items():
+                if len(m) + len(n) > MAX_DEGREE:
+                    raise TooLarge(f"a product has a degree above {MAX_DEGREE}")
+                product = tuple(sorted(m + n)) if m and n else m or n
+                terms[product] = terms.get(product, 0) + _limited(j * k)
+        return Function(terms)
+
+    def scaled(self, factor: Rational) -> "Function":
+        return Function({m: _limited(k * factor) for m, k in self.terms.items()})
+
+    @property
+    def constant(self) -> Rational:
+        return self.terms.get((), 0)
+
+    @property
+    def is_constant(self) -> bool:
+        return not any(self.terms)
+
+    @property
+    def is_linear(self) -> bool:
+        """In variables alone."""
+        return all(len(m) == 1 and m[0].tag == VARIABLE for m in self.terms if m)
+
+    @property
+    def is_nonnegative(self) -> bool:
+        """By its coefficients."""
+        return all(k > 0 for k in self.terms.values())
+
+    @property
+    def parts(self) -> tuple["Function", "Function"]:
+        """(p, q), both without negative coefficients, such that this is p − q."""
+        return (
+            Function({m: k for m, k in self.terms.items() if k > 0}),
+            Function({m: -k for m, k in self.terms.items() if k < 0}),
+        )
+
+    def atoms(self) -> Iterator[Atom]:
+        """All atoms, inner ones before those around them, in a repeatable order."""
+        for atom in sorted({atom for m in self.terms for atom in m}):
+            for inner in operands(atom):
+                yield from inner.atoms()
+            yield atom
+
+    def variables(self) -> list[Variable]:
+        return sorted({atom for atom in self.atoms() if isinstance(atom, Variable)})
+
+    def replace(self, image: Callable[[Atom], "Function | None"]) -> "Function":
+        """Replace the outermost atoms by their images; None leaves an atom as it is."""
+        images = {atom: image(atom) for atom in {atom for m in self.terms for atom in m}}
+        products: dict[Monomial, Function] = {}
+        terms: dict[Monomial, Rational] = {}
+        for m, k in self.terms.items():
+            changed = tuple([atom for atom in m if images[atom] is not None])
+            if not changed:
+                terms[m] = terms.get(m, 0) + k
+                continue
+            if changed not in products:
+                products[changed] = product(images[atom] or ZERO for atom in changed)
+            kept = tuple([atom for atom in m if images[atom] is None])
+            for n, j in products[changed].terms.items():
+                n = tuple(sorted(kept + n)) if kept and n else kept or n
+                terms[n] = terms.get(n, 0) + _limited(k * j)
+        return Function(terms)
+
+    def substitute(
+        self, value: Callable[[Any], "Function | None"], tag: int = VARIABLE
+    ) -> "Function":
+        """Put non-negative functions for variables (or for unknowns), at every depth."""
+
+        def image(atom: Atom) -> Function | None:
+            if isinstance(atom, Variable | Unknown):
+                return value(atom) if atom.tag == tag else None
+            before = operands(atom)
+            after = tuple(p.substitute(value, tag) for p in before)
+            return None if after == before else rebuild(atom, after)
+
+        return self.replace(image)
+
+
+def _limited(k: Rational) -> Rational:
+    if k.numerator.bit_length() > MAX_BITS or k.denominator.bit_length() > MAX_BITS:
+        raise TooLarge("a number is too large")
+    return k
+
+
+def constant(k: Rational) -> Function:
+    return Function({(): k})
+
+
+ZERO, ONE = constant(0), constant(1)
+
+
+def of(*atoms: Atom) -> Function:
+    """The product of atoms that are given in order."""
+    return Function({atoms: 1})
+
+
+def variable(argument: int, component: int) -> Function:
+    return of(Variable(VARIABLE, argument, component))
+
+
+def total(functions: Iterable[Function]) -> Function:
+    terms: dict[Monomial, Rational] = {}
+    for p in functions:
+        for m, k in p.terms.items():
+            terms[m] = terms.get(m, 0) + k
+    return Function(terms)
+
+
+def product(functions: Iterable[Function]) -> Function:
+    result = ONE
+    for p in functions:
+        result = p if result is ONE else result * p
+    return result
+
+
+def raised(base: Rational, exponent: int) -> Rational:
+    bits = max(base.numerator.bit_length(), base.denominator.bit_length()) - 1
+    if bits * exponent > MAX_BITS:
+        raise TooLarge("an exponent is too large")
+    return Fraction(base) ** exponent if isinstance(base, Fraction) else int(base**exponent)
+
+
+def power(base: Rational, exponent: Function) -> Function:
+    """b^(Σ k·m) = Π (bᵏ)^m, for b ≥ 1 and an exponent without negative coefficients."""
+    factors = []
+    for m, k in exponent.terms.items():
+        b = raised(base, k.numerator)
+        if b == 1 or (not m and k.denominator == 1):
+            factors.append(constant(b))
+        else:
+            factors.append(of(Exponential(EXPONENTIAL, _depth(of(*m)), b, k.denominator, m)) + ONE)
+    return product(factors)
+
+
+def piece(tag: int, p: Function, q: Function) -> Function:
+    """p ∸ q, min(p, q) or max(p, q), with what p and q have in common taken out."""
+    left, right = (p - q).parts
+    common = ZERO if tag == MONUS else p - left
+    if not left or not right:
+        return common + {MONUS: left, MIN: ZERO, MAX: left + right}[tag]
+    (m, k), *others = left.terms.items()
+    if tag == MONUS and k == 1 and not others and len(m) == 1 and m[0].tag == MONUS:
+        minuend, subtrahend = operands(m[0])
+        return piece(MONUS, minuend, subtrahend + right)
+    sides = [tuple(sorted(side.terms.items())) for side in (left, right)]
+    if tag != MONUS:
+        sides.sort()
+    return common + of(Piece(tag, _depth(left + right), *sides))
+
+
+def _depth(inside: Function) -> int:
+    nested = (atom for m in inside.terms for atom in m if isinstance(atom, Exponential | Piece))
+    depth = 1 + max((atom.depth for atom in nested), default=0)
+    if depth > MAX_DEPTH:
+        raise TooLarge("functions are nested too deeply")
+    return depth
+
+
+def operands(atom: Atom) -> tuple[Function, ...]:
+    if isinstance(atom, Exponential):
+        return (Function({atom.exponent: Fraction(1, atom.root)}),)
+    return atom.sides if isinstance(atom, Piece) else ()
+
+
+def rebuild(atom: Exponential | Piece, inner: tuple[Function, ...]) -> Function:
+    if isinstance(atom, Exponential):
+        return power(atom.base, *inner) - ONE
+    return piece(atom.tag, *inner)
+
+
+def decreasing_in(p: Function, sign: bool = False) -> Iterator[Variable]:
+    """The variables under an odd number of subtrahends. In all others p is weakly monotone."""
+    for m in p.terms:
+        for atom in m:
+            if isinstance(atom, Variable) and sign:
+                yield atom
+            for i, inner in enumerate(operands(atom)):
+                yield from decreasing_in(inner, sign != (atom.tag == MONUS and i == 1))
+
+
+def majorant(p: Function, weight: Callable[[Function], Any]) -> Function:
+    """A function without pieces, hence monotone, that is at least the non-negative p.
+
+    p ∸ q ≤ p and max(p, q) ≤ p + q; of a minimum the side of less weight is kept.
+    """
+
+    def image(atom: Atom) -> Function | None:
+        if isinstance(atom, Variable | Unknown):
+            return None
+        inner = tuple(majorant(q, weight) for q in operands(atom))
+        if isinstance(atom, Exponential):
+            return rebuild(atom, inner)
+        return {MONUS: inner[0], MIN: min(inner, key=weight), MAX: total(inner)}[atom.tag]
+
+    return p.replace(image)
+
+
+def degree(p: Function) -> int:
+    """A rough measure of growth: the most factors in a monomial."""
+    return max(map(len, p.terms), default=0)

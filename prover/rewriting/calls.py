@@ -1,0 +1,32 @@
+"""The call graph: f calls g if g occurs in a condition or right-hand side of a rule of f."""
+
+from prover.rewriting.graphs import components
+from prover.rewriting.system import Rule, System
+from prover.rewriting.terms import Term, Var, symbols
+
+
+def evaluated(rule: Rule) -> list[Term]:
+    """a₁, …, aₖ, r."""
+    return [*(a for a, _ in rule.conditions), rule.rhs]
+
+
+def fallible(rule: Rule) -> int:
+    """The number m of the last condition that can fail, or 0. A variable pattern cannot."""
+    patterns = enumerate((b for _, b in rule.conditions), 1)
+    return max((j for j, b in patterns if not isinstance(b, Var)), default=0)
+
+
+def call_graph(system: System) -> dict[str, list[str]]:
+    return {
+        f: [g for rule in rules for g in symbols(*evaluated(rule)) if g in system.defined]
+        for f, rules in system.defined.items()
+    }
+
+
+def call_components(system: System) -> list[list[str]]:
+    """The groups of mutually recursive symbols, callees first."""
+    return components(call_graph(system))
+
+
+def component_numbers(system: System) -> dict[str, int]:
+    return {f: i for i, component in enumerate(call_components(system)) for f in component}
