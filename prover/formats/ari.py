@@ -41,7 +41,6 @@ _TERMINALS = {
     "_OPEN": "`(`",
     "_CLOSE": "`)`",
 }
-_GRAMMAR = Grammar(_RULES, _TERMINALS)
 
 _COMMENT = re.compile(";.*")
 _NAME = rf"[^\s{CONTROL}();]++"
@@ -64,6 +63,13 @@ _OTHER_FORMATS = {
     "PTRS": "probabilistic systems",
     "HIGHER-ORDER": "higher-order systems",
 }
+
+
+def _hint(previous: Word | None, word: Word) -> str | None:
+    return "is a `)` missing before it?" if word.type == "CALL" and word.text in _FORMS else None
+
+
+_GRAMMAR = Grammar(_RULES, _TERMINALS, _hint)
 
 
 def read_ari(source: Source, warn: Warn) -> Problem:

@@ -91,7 +91,7 @@ _START_TERMS: dict[str, Goal] = {
 def _hint(previous: Word | None, word: Word) -> str | None:
     near = [w.text for w in (word, previous) if w and w.type in ("NAME", "CALL")]
     if word.type == "_OPEN" and previous and previous.type in ("NAME", "_CLOSE"):
-        return "is a `)` missing before it?"
+        return "is a `)` missing before it? Sections do not nest"
     if word.type == "_OPEN" and previous and previous.type not in ("SKIPPED", "VAR", "SETTING"):
         return (
             "terms are written f(x, y), and applicative (higher-order) terms such as (f x y) "
@@ -117,11 +117,12 @@ def read_trs(source: Source, warn: Warn) -> Problem:
     if "RULES" not in heads:
         raise source.invalid(len(source.text.rstrip()), "expected a (RULES …) section")
     last_rules = len(heads) - 1 - heads[::-1].index("RULES")
+    query = heads.index("CONDITION") if "CONDITION" in heads else 0
     relative: set[int] = set()
     for i, (head, *body) in enumerate(sections):
         match heads[i]:
             # In an infeasibility problem, the query has variables of its own.
-            case "VAR" if heads[i + 1 : i + 2] != ["CONDITION"] or i < last_rules:
+            case "VAR" if not last_rules < i < query:
                 for name in body[0]:
                     draft.variables.setdefault(name.text, name)
             case "RULES":

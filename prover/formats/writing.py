@@ -249,7 +249,7 @@ def _xml(problem: Problem) -> Iterator[str]:
         yield f"<funcsym><name>{escape(f, quote=False)}</name><arity>{n}</arity>{active}</funcsym>"
     yield "</signature>"
     if any(rule.cost == 0 for rule in system.rules[: len(strict)]):
-        yield f"<comment>{write_notes(system, 'relative')[0]}</comment>"
+        yield from ["<!--", *write_notes(system, "relative"), "-->"]
     if _is_conditional(system):
         yield "<conditiontype>ORIENTED</conditiontype>"
     yield f"</trs>\n<strategy>{system.strategy.upper()}</strategy>"

@@ -98,7 +98,7 @@ class _Reader:
         [trs], strategies, starts, _, _ = self.parts(
             problem, "trs", "strategy*", "startterm*", "status*", "metainformation*"
         )
-        rules, signatures, comments, kinds = self.parts(
+        rules, signatures, _, kinds = self.parts(
             trs, "rules+", "signature*", "comment*", "conditiontype*"
         )
         for strategy in strategies:
@@ -110,8 +110,7 @@ class _Reader:
         for signature in signatures:
             for symbol in self.parts(signature, "funcsym*")[0]:
                 self.declaration(symbol)
-        places = {n for c in comments for n in read_notes(self.draft, "".join(c.text), c.at)}
-        self.rules(rules, places)
+        self.rules(rules, read_notes(self.draft, self.source.text, 0))
         if not kinds and any(rule.conditions for rule in self.draft.rules):
             self.draft.remark(trs.at, "no <conditiontype>; the conditions are read as oriented")
         return self.draft.finish()

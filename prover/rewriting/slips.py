@@ -133,7 +133,7 @@ def _as_variable(rule: Rule, c: str) -> str:
 
 
 def _misspelt_constants(system: System, spelling: _Spelling) -> Iterator[str]:
-    """In ARI an undeclared name is a variable, so a misspelt or undeclared constant matches everything."""
+    """In ARI an undeclared name is a variable, so a forgotten constant matches everything."""
     counts = Counter(
         t
         for rule in system.rules

@@ -20,7 +20,7 @@ EXTRA = (
     b"(REPLACEMENT-MAP (half 1))~(CONDITION ok == yes)~(STARTTERM FULL)~->=~-><-~==~ :cost 0 ~"
     b" :cost 2 ~ :replacement-map () ~ :replacement-map (1) ~ :number ~ :condition ~ :theory ~"
     b"(meta-info~(infeasible? ~\n@prover-relative 1 9\n~\n; @prover-goal runtime\n~<relrules>~"
-    b"<replacementmap/>~<comment>@prover-relative 1</comment>~<startterm/>~<![CDATA[~<!DOCTYPE a [~"
+    b"<replacementmap/>~<!--\n@prover-relative 1\n-->~<startterm/>~<![CDATA[~<!DOCTYPE a [~"
     b'&amp;~&e;~&#10;~&#133;~\xff\xfe~\xef\xbb\xbf~\xcc\xb8~\xe2\x80\xa8~\xc2\x85~\xe9~\0~\r~\\~"~^3'
 ).split(b"~")
 

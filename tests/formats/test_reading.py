@@ -122,7 +122,7 @@ def test_other_spellings(text):
     "text",
     [
         edit(ARI, "oriented", "oriented :problem infeasibility") + "(infeasible? (= (half x) ok))",
-        f"(PROBLEM INFEASIBILITY) {COPS} (VAR yes) (CONDITION other(yes) == ok)",
+        f"(PROBLEM INFEASIBILITY) {COPS} (VAR yes) (COMMENT) (CONDITION other(yes) == ok)",
     ],
 )
 def test_an_infeasibility_query_is_no_part_of_the_system(text):

@@ -68,6 +68,7 @@ def test_errors_do_not_flood():
         (f"{TRS}(REPLACEMENT-MAP (t 1))", ["`t`, which is no function symbol"]),
         (f"{TRS}(REPLACEMENT-MAP (s 1) (s))", ["but another one"]),
         (edit(ARI, "(s m)", "(s m m)"), ["in:9:25: `s` has 2 arguments", "in:5:6: but 1"]),
+        (edit(ARI, "(fun s 1)", "(fun s 1"), ["in:6:2:", "is a `)` missing"]),
         (edit(ARI, "(s m)", "s"), ["`s` has no arguments"]),
         (edit(ARI, "(s m)", "(succ m)"), ["`succ` is not declared"]),
         (edit(ARI, "(= ok yes)", "(ok yes)"), ["expected a condition `(= s t)`"]),
