@@ -45,9 +45,7 @@ class App:
             if isinstance(s, Var):
                 if s != t:
                     return False
-            elif not isinstance(t, App) or s._hash != t._hash or s.symbol != t.symbol:
-                return False
-            elif len(s.args) != len(t.args):
+            elif not isinstance(t, App) or s._hash != t._hash or s.symbol != t.symbol or len(s.args) != len(t.args):
                 return False
             elif (id(s), id(t)) not in seen:
                 seen.add((id(s), id(t)))
@@ -158,5 +156,7 @@ def flatten(term: Term) -> list[tuple[str, int]]:
 def unflatten(items: Sequence[tuple[str, int]]) -> Term:
     stack: list[Term] = []
     for name, arity in reversed(items):
-        stack.append(Var(name) if arity < 0 else App(name, tuple(stack.pop() for _ in range(arity))))
+        stack.append(
+            Var(name) if arity < 0 else App(name, tuple(stack.pop() for _ in range(arity)))
+        )
     return stack.pop()

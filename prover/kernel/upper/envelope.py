@@ -14,6 +14,7 @@ from prover.kernel.upper.functions import (
     Rational,
     TooLarge,
     Variable,
+    limited,
     operands,
     power,
     product,
@@ -119,7 +120,7 @@ def collapse(p: Function) -> Estimate:
                 degree += e
             elif e:
                 k *= _series(e, beta, top)
-        terms[top, degree] = terms.get((top, degree), 0) + k
+        terms[top, degree] = limited(terms.get((top, degree), 0) + k)
     return Envelope(terms)
 
 

@@ -16,7 +16,7 @@ Rational = int | Fraction
 COST = 0
 """Component 0 of a value is its cost; components 1, 2, … are its sizes."""
 
-MAX_BITS = 20_000
+MAX_BITS = 6000
 MAX_DEGREE = 40
 MAX_DEPTH = 12
 MAX_PRODUCT = 50_000
@@ -101,11 +101,11 @@ class Function:
                 if len(m) + len(n) > MAX_DEGREE:
                     raise TooLarge(f"a product has a degree above {MAX_DEGREE}")
                 product = tuple(sorted(m + n)) if m and n else m or n
-                terms[product] = terms.get(product, 0) + _limited(j * k)
+                terms[product] = terms.get(product, 0) + limited(j * k)
         return Function(terms)
 
     def scaled(self, factor: Rational) -> "Function":
-        return Function({m: _limited(k * factor) for m, k in self.terms.items()})
+        return Function({m: limited(k * factor) for m, k in self.terms.items()})
 
     @property
     def constant(self) -> Rational:
@@ -158,7 +158,7 @@ class Function:
             kept = tuple([atom for atom in m if images[atom] is None])
             for n, j in products[changed].terms.items():
                 n = tuple(sorted(kept + n)) if kept and n else kept or n
-                terms[n] = terms.get(n, 0) + _limited(k * j)
+                terms[n] = terms.get(n, 0) + limited(k * j)
         return Function(terms)
 
     def substitute(
@@ -176,7 +176,7 @@ class Function:
         return self.replace(image)
 
 
-def _limited(k: Rational) -> Rational:
+def limited(k: Rational) -> Rational:
     if k.numerator.bit_length() > MAX_BITS or k.denominator.bit_length() > MAX_BITS:
         raise TooLarge("a number is too large")
     return k

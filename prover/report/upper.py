@@ -1,0 +1,277 @@
+"""The proof of an upper bound: the interpretation, its constraints, and the bound read off."""
+
+from collections.abc import Iterator
+
+from prover.kernel.upper import UpperBound
+from prover.kernel.upper.bound import in_n
+from prover.kernel.upper.compare import relevant
+from prover.kernel.upper.constraints import Constraint, Constraints, rule_variables
+from prover.kernel.upper.copies import Narrowed
+from prover.kernel.upper.envelope import Envelope, Estimate
+from prover.kernel.upper.functions import COST, MONUS, Function
+from prover.kernel.upper.interpretation import RUNNING, Account, Interpretation, passing_on
+from prover.kernel.upper.proof import Proof
+from prover.report.document import (
+    Block,
+    Formula,
+    Heading,
+    Indented,
+    Letter,
+    Line,
+    Math,
+    Name,
+    Paragraph,
+    Subscript,
+    Table,
+    math,
+    paragraph,
+    row,
+)
+from prover.report.formulas import (
+    call,
+    complexity_formula,
+    joined,
+    number,
+    rule_formula,
+    term_formula,
+)
+from prover.report.functions import Naming, bound_formula, function_formula, naming
+from prover.rewriting.calls import component_numbers, fallible
+from prover.rewriting.replacement import Level, ReplacementMap
+from prover.rewriting.system import Goal, Rule, System
+from prover.rewriting.terms import App, Var, substitute, variables
+
+LETTERS = "xyzuvw"
+
+
+def describe_upper(system: System, goal: Goal, bound: UpperBound) -> list[Block]:
+    proof = bound.proof
+    interpretation = proof.interpretation
+    component_of = component_numbers(interpretation.system)
+    rules = sorted(interpretation.system.rules, key=lambda rule: rule.number)
+    head = ("Upper bound: ", Math(complexity_formula(goal)), *_at_most(bound.estimate))
+    return [
+        Heading((*head, f", by Recipe {bound.recipe.upper()}")),
+        *_narrowing(proof.narrowed),
+        Paragraph((*_activity(interpretation.replacement), *_legend(proof))),
+        Indented((Table(tuple(_table(proof))),)),
+        *(Indented(tuple(_rule(proof, rule, component_of))) for rule in rules),
+        *_reading(goal, bound),
+    ]
+
+
+def _at_most(estimate: Estimate) -> Line:
+    if isinstance(estimate, Envelope):
+        return (math(" ≤ ", bound_formula(in_n(estimate))),)
+    return (f" is at most {estimate.growth.text}",)
+
+
+def _letter(i: int, arity: int) -> str:
+    return LETTERS[i - 1] if arity <= len(LETTERS) else f"x{i}"
+
+
+def _narrowing(narrowed: Narrowed) -> Iterator[Block]:
+    if not narrowed.copies:
+        return
+    yield paragraph(
+        "First, calls are narrowed. Each copy stands for some calls of a symbol, and has only the "
+        "rules that can match them. This keeps every cost. The rules are numbered anew below."
+    )
+    rows = []
+    for name, shape in narrowed.copies.items():
+        holes = variables(shape)
+        letters = {x: Var(_letter(i, len(holes))) for i, x in enumerate(holes, 1)}
+        copy, original = App(name, tuple(letters.values())), substitute(shape, letters)
+        remark = () if name in narrowed.system.defined else ("no rule can match",)
+        rows.append(((math(term_formula(copy)),), ("is ", math(term_formula(original))), remark))
+    yield Indented((Table(tuple(rows)),))
+
+
+def _activity(replacement: ReplacementMap) -> Line:
+    arguments = {slot: level for slot, level in replacement.levels.items() if slot[1]}
+    if all(level == Level.ANY for level in arguments.values()):
+        return ("Every argument is active.",)
+    if not any(arguments.values()):
+        return ("No argument is active: each always holds a constructor term.",)
+    marks = {Level.CONSTRUCTOR: "_", Level.FLAT: "!", Level.ANY: "*"}
+    line: list[str | Math] = ["Active arguments are marked: "]
+    for f, arity in replacement.system.signature.items():
+        if replacement.active(f):
+            line += [math(call(Name(f), (marks[arguments[f, i + 1]] for i in range(arity)))), ", "]
+    line[-1] = ". All others always hold constructor terms."
+    if Level.FLAT in arguments.values():
+        line.append(" So does one marked !, as soon as its root is a constructor.")
+    return tuple(line)
+
+
+def _legend(proof: Proof) -> Line:
+    interpretation, x = proof.interpretation, Letter("x")
+    functions = [p for m in interpretation.symbols.values() for p in m.components.values()]
+    line: list[str | Math] = []
+    if interpretation.dimension == 1:
+        line += [" In a formula, ", math(x), " is the size of ", math(x), "."]
+    elif interpretation.dimension:
+        line += [" ", math("|", x, Subscript("|", Letter("k"))), " is size k of ", math(x), "."]
+    if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
+        line += [" ", math(x, " ∸ ", Letter("y")), " subtracts, but not below 0."]
+    if any(k.denominator > 1 for p in functions for k in p.terms.values()):
+        line.append(" Values are rounded down.")
+    if any(meaning.budgets for meaning in interpretation.symbols.values()):
+        line.append(" Brackets hold the budgets for attempts that may fail.")
+    return tuple(line)
+
+
+def _signature(proof: Proof, f: str) -> tuple[Formula, Naming]:
+    arity = proof.interpretation.system.signature[f]
+
+    def argument(i: int) -> Formula:
+        return Letter(_letter(i, arity))
+
+    head = call(Name(f), map(argument, range(1, arity + 1)))
+    return head, naming(argument, proof.interpretation.dimension, proof.recipe)
+
+
+def _table(proof: Proof) -> Iterator[tuple[Line, ...]]:
+    interpretation = proof.interpretation
+    system = interpretation.system
+    symbols = [*system.constructors, *system.defined]
+
+    def section(label: str, rows: list[tuple[Line, Line]]) -> Iterator[tuple[Line, ...]]:
+        return (((label,) if i == 0 else (), *cells) for i, cells in enumerate(rows))
+
+    for k in range(1, interpretation.dimension + 1):
+        rows: list[tuple[Line, Line]] = []
+        for f in symbols:
+            size, (head, name) = interpretation.symbols[f].sizes.get(k), _signature(proof, f)
+            if size is not None and (size or f in system.defined):
+                rows.append(((math(head, " = ", function_formula(size, name)),), ()))
+        rest = ["other constructors 0"]
+        if any(k not in interpretation.symbols[f].sizes for f in system.defined):
+            rest.append("other calls unbounded")
+        label = "size" if interpretation.dimension == 1 else f"size {k}"
+        yield from section(label, [*rows, ((", ".join(rest),), ())])
+    rows = []
+    for f in symbols:
+        meaning, (head, name) = interpretation.symbols[f], _signature(proof, f)
+        if meaning.cost != passing_on(interpretation.replacement, f):
+            parts = [function_formula(meaning.own, name)] * bool(meaning.own)
+            parts += [row("[", function_formula(p, name), "]") for p in meaning.budgets]
+            rows.append(((math(head, " = ", joined(" + ", parts)),), _holders(interpretation, f)))
+    if len(rows) < len(symbols):
+        passes = any(interpretation.replacement.active(c) for c in system.constructors)
+        rows.append((("others: the sum over the active arguments" if passes else "others 0",), ()))
+    yield from section("cost" if proof.recipe == "c" else "value", rows)
+
+
+def _holders(interpretation: Interpretation, f: str) -> Line:
+    groups = []
+    for i in range(len(interpretation.symbols[f].budgets)):
+        rules = interpretation.system.defined[f]
+        holders = [r for r in rules if i in interpretation.account(r.number).budgets]
+        groups.append("/".join(map(str, sorted(r.number for r in holders))) or "none")
+    return (f"budgets of rules {', '.join(groups)}",) if groups else ()
+
+
+def _rule(proof: Proof, rule: Rule, component_of: dict[str, int]) -> Iterator[Block]:
+    interpretation, names = proof.interpretation, rule_variables(rule)
+    constraints = Constraints(interpretation, rule)
+
+    def argument(i: int) -> Formula:
+        if i == RUNNING:
+            return Letter("t")
+        return Name(names[i - 1].name) if i <= len(names) else Subscript(Letter("u"), number(i))
+
+    name = naming(argument, interpretation.dimension, proof.recipe)
+
+    def inequality(left: Function, right: Function) -> Formula:
+        return row(function_formula(left, name), " ≥ ", function_formula(right, name))
+
+    rows = list(_account(constraints.account, rule, name, interpretation.dimension))
+    for c in constraints.all(component_of):
+        if c.right and (c.kind != "size" or c.left != c.right or not c.left.is_constant):
+            line: Line = (math(inequality(c.left, c.right)),)
+            if not c.difference.is_nonnegative and (facts := relevant(c.facts, c.difference)):
+                line += (", given ", math(joined(", ", (inequality(*d.parts) for d in facts))))
+            rows.append((_purpose(c, rule, interpretation.dimension), line))
+    if constraints.dead:
+        a, b = constraints.conditions[constraints.dead - 1]
+        sizes = range(1, interpretation.dimension + 1)
+        facts = [*constraints.facts[-1], *(a[k] - b[k] for k in sizes if b[k].constant)]
+        needs = [inequality(*d.parts) for d in facts if d.constant < 0 or len(facts) < 4]
+        needs = needs or ["equal sizes"]
+        rows.append(
+            (
+                (f"condition {constraints.dead} never holds:",),
+                ("it needs ", math(joined(", ", needs))),
+            )
+        )
+    origin = (
+        f"    from rule {proof.narrowed.entries[rule.number - 1][1]}"
+        if proof.narrowed.entries
+        else ""
+    )
+    yield paragraph(f"({rule.number}) ", math(rule_formula(rule)), origin)
+    yield Indented((Table(tuple(rows)),))
+
+
+def _account(
+    account: Account, rule: Rule, name: Naming, dimension: int
+) -> Iterator[tuple[Line, Line]]:
+    if account.advance:
+        yield ("advance from the own cost:",), (math(function_formula(account.advance, name)),)
+    for (j, k), helper in sorted(account.helpers.items()):
+        if helper != Account().helper(j, k):
+            what = "set aside" if k == COST else _size(k, dimension) + " set aside"
+            term = math(Letter("t"), " = ", term_formula(rule.conditions[j - 1].term))
+            yield (f"{what} for ", term, ":"), (math(function_formula(helper, name)),)
+
+
+def _size(k: int, dimension: int) -> str:
+    return "size" if dimension == 1 else f"size {k}"
+
+
+def _purpose(c: Constraint, rule: Rule, dimension: int) -> Line:
+    if c.kind == "condition":
+        payer = "the budget pays" if c.number <= fallible(rule) else "the own cost pays"
+        return f"{payer} for ", math(term_formula(rule.conditions[c.number - 1].term)), ":"
+    if c.kind == "size":
+        return (f"{_size(c.number, dimension)} does not grow:",)
+    return {
+        "step": ("the step is paid:",),
+        "descent": ("recursion in a condition pays:",),
+        "advance": ("the own cost covers the advances:",),
+    }[c.kind]
+
+
+def _reading(goal: Goal, bound: UpperBound) -> Iterator[Block]:
+    proof = bound.proof
+    dimension = proof.interpretation.dimension
+    limits: list[str | Math] = []
+    for k, estimate in sorted(bound.values.items()):
+        if k != COST or (goal == "runtime" and not proof.interpretation.constructor_terms_are_free):
+            limits += [", " if limits else "", "value" if k == COST else _size(k, dimension)]
+            limits += _at_most(estimate)
+    n = math(Letter("n"))
+    if proof.potential:
+        name = naming(lambda _: Letter("x"), dimension, proof.recipe)
+        phi, factor = (
+            function_formula(proof.potential.function, name),
+            number(proof.potential.factor),
+        )
+        way = "plus the sum" if proof.potential.form == "sum" else "times the product"
+        yield paragraph(
+            *("Let ", math(call(Letter("Φ"), [Letter("x")]), " = ", phi), ". At every symbol, "),
+            *(math(Letter("Φ")), " is at most ", math(factor), f" {way} of its arguments' "),
+            *(math(Letter("Φ")), ". The bound follows by induction on the term."),
+        )
+    elif goal == "derivational":
+        start = ("A term of ", n, " symbols has ", *limits, ". ") if limits else ()
+        yield paragraph(*start, "The bound is the greatest cost that ", n, " symbols add up to.")
+    else:
+        start = ("A constructor term of ", n, " symbols has ", *limits, ". ") if limits else ()
+        yield paragraph(
+            *start,
+            "The bound is the greatest cost of a basic term, whose arguments share its ",
+            n,
+            " symbols.",
+        )

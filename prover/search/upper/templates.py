@@ -1,0 +1,185 @@
+"""Templates: sums of basic functions with unknown coefficients, to be minimised from the top."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations, combinations_with_replacement
+from math import log, prod
+from typing import TypeVar
+
+from prover.kernel.upper.functions import (
+    MAX,
+    MIN,
+    MONUS,
+    ONE,
+    VARIABLE,
+    Atom,
+    Exponential,
+    Function,
+    Piece,
+    Rational,
+    TooLarge,
+    Variable,
+    operands,
+    power,
+    product,
+    total,
+)
+from prover.search.upper.problem import Infeasible, Problem
+
+T = TypeVar("T")
+MAX_SUMMANDS = 220
+BASES = (2, 3, 4, 5, 6, 8, 9, 12, 16, 32)
+MAX_DENOMINATOR = 12
+
+
+@dataclass(frozen=True)
+class Shape:
+    """Polynomials of this degree, times baseˣ − 1 if the base is above 1."""
+
+    degree: int
+    base: Rational = 1
+    exponent: str = "linear"
+    """Or "quadratic", or "exponential"."""
+
+
+def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) -> T:
+    """The result for the least shape on which the attempt does not raise Infeasible."""
+
+    def first(shapes: Sequence[Shape]) -> tuple[Shape, T] | None:
+        for shape in shapes:
+            with suppress(Infeasible, TooLarge):
+                return shape, attempt(shape)
+        return None
+
+    def with_base(base: Rational) -> list[Shape]:
+        return [Shape(0, base), Shape(1, base)]
+
+    found = first([Shape(degree) for degree in degrees])
+    if not found and growth != "polynomial":
+        found = first(with_base(2))
+        if not found and first([Shape(1, BASES[-1])]):
+            found = first([Shape(2, 2), *(s for base in BASES[1:] for s in with_base(base))])
+        if found and growth == "rational":
+            # Between two neighbours in the Stern-Brocot tree, the mediant is the simplest number.
+            low, high = Fraction(found[0].base - 1), Fraction(found[0].base)
+            while (d := low.denominator + high.denominator) <= MAX_DENOMINATOR:
+                middle = Fraction(low.numerator + high.numerator, d)
+                if better := first(with_base(middle)):
+                    found, high = better, middle
+                else:
+                    low = middle
+    if not found and growth == "beyond":
+        found = first([Shape(1, b, kind) for kind in ("quadratic", "exponential") for b in (4, 64)])
+    if not found:
+        raise Infeasible
+    return found[1]
+
+
+@dataclass(frozen=True)
+class Templates:
+    problem: Problem
+    flags: Collection[int]
+
+    def basis(self, atoms: Sequence[Function], shape: Shape) -> list[Function]:
+        """Products of the atoms. Bounded ones do not count towards the degree."""
+        bounded = [p for p in atoms if not self._degree(p)]
+        growing = [p for p in atoms if self._degree(p)]
+        plain = [p for p in growing if p.is_linear]
+        pairs = [p * q for p, q in combinations(bounded, 2)] if len(bounded) <= 6 else []
+
+        def monomials(factors: Sequence[Function], degree: int) -> list[Function]:
+            choices = (combinations_with_replacement(factors, d) for d in range(degree + 1))
+            return [product(choice) for of_degree in choices for choice in of_degree]
+
+        if shape.base != 1:
+            lower = monomials(plain, 2) + bounded
+            factors = monomials(plain, shape.degree)
+            options = [lower + [e * p for e in _exponentials(plain, shape) for p in factors]]
+        elif len(growing) ** shape.degree > 50 * MAX_SUMMANDS:
+            options = []
+        else:
+            full, simple = monomials(growing, shape.degree), monomials(plain, shape.degree)
+            below = monomials(plain, shape.degree - 1)
+            one_piece = simple + [p * q for p in growing if p not in plain for q in below]
+            options = [
+                full + pairs + [b * p for b in bounded for p in full],
+                one_piece + [b * p for b in bounded for p in simple],
+                one_piece + bounded + [b * p for b in bounded for p in below],
+                simple + bounded,
+            ]
+        for option in options:
+            if len(distinct := list(dict.fromkeys(option))) <= MAX_SUMMANDS:
+                return distinct
+        raise Infeasible
+
+    def combination(self, basis: Sequence[Function], priority: int = 0) -> Function:
+        """Lesser priorities only break ties. Within one, faster growth is avoided first."""
+        summands = []
+        for p in basis:
+            unknown, degree = self.problem.unknown(), self._degree(p)
+            pieces = sum(isinstance(atom, Piece) for atom in p.atoms())
+            if rate := _rate(p):
+                self.problem.minimise(unknown, (priority, rate, degree))
+            else:
+                if degree:
+                    self.problem.minimise(
+                        unknown, (priority, 0, degree), self._mean(p, 1e6, degree)
+                    )
+                weight = self._mean(p, 1, 0) + Fraction(pieces, 50)
+                self.problem.minimise(unknown, (priority, 0, 0), weight)
+            summands.append(unknown * p)
+        return total(summands)
+
+    def _degree(self, p: Function) -> int:
+        def of_atom(atom: Atom) -> int:
+            if isinstance(atom, Piece):
+                left, right = map(self._degree, atom.sides)
+                return {MONUS: left, MIN: min(left, right), MAX: max(left, right)}[atom.tag]
+            return isinstance(atom, Variable) and atom.component not in self.flags
+
+        return max((sum(map(of_atom, m)) for m in p.terms), default=0)
+
+    def _mean(self, p: Function, scale: float, degree: int) -> Fraction:
+        """The mean of p/scale^degree on a few points, at which the sizes are a few times the scale."""
+
+        def at(q: Function, point: int) -> float:
+            return sum(float(k) * prod(atom_at(a, point) for a in m) for m, k in q.terms.items())
+
+        def atom_at(atom: Atom, point: int) -> float:
+            if isinstance(atom, Variable):
+                digit = (point + (point // 5) * (atom.argument + 2 * atom.component)) % 5
+                return digit % 2 if atom.component in self.flags else digit * scale
+            left, right = (at(q, point) for q in operands(atom))
+            return {MONUS: max(0, left - right), MIN: min(left, right), MAX: max(left, right)}[
+                atom.tag
+            ]
+
+        if all(atom.tag == VARIABLE for m in p.terms for atom in m):
+            flags = sum(x.component in self.flags for x in p.variables())
+            return Fraction(2) ** self._degree(p) * Fraction(2, 5) ** flags
+        mean = sum(at(p, point) for point in range(25)) / 25 / scale**degree
+        return Fraction(max(1, round(100 * mean)), 100)
+
+
+def _exponentials(plain: Sequence[Function], shape: Shape) -> Iterator[Function]:
+    linear = [*plain, *[total(plain)] * (1 < len(plain) <= 4)]
+    yield from (power(shape.base, x) - ONE for x in linear)
+    if shape.exponent == "quadratic":
+        yield from (power(shape.base, x * x) - ONE for x in linear)
+        yield from (power(shape.base, x * y) - ONE for x, y in combinations(plain, 2))
+    if shape.exponent == "exponential":
+        yield from (power(shape.base, power(b, x) - ONE) - ONE for b in (2, 4) for x in plain)
+
+
+def _rate(p: Function) -> float:
+    """Orders the exponentials; 0 for a polynomial."""
+    return max(
+        sum(
+            log(atom.base) * 1000 ** (len(atom.exponent) + 2 * atom.depth)
+            for atom in m
+            if isinstance(atom, Exponential)
+        )
+        for m in p.terms
+    )
