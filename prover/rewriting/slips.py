@@ -14,6 +14,8 @@ from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, subterms, symbols, variables
 
 _SHOWN = 10
+MAX_RULES = 10_000
+"""A program wrote any larger system, and the time is better spent on the analysis."""
 _VARIABLE_LIKE = re.compile(r"[@_?]?(?:[mnuvwxyz]|[a-z]s+)_?[0-9]*'*", re.IGNORECASE)
 _CONSTANT_LIKE = re.compile(r"[0-9]+|true|false|nil|zero", re.IGNORECASE)
 
@@ -22,6 +24,8 @@ Slot = tuple[str, int]
 
 
 def slips(system: System) -> list[str]:
+    if len(system.rules) > MAX_RULES:
+        return []
     spelling = _Spelling(system)
     found = [
         *_undeclared_variables(system),

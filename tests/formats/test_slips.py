@@ -1,7 +1,9 @@
+from dataclasses import replace
+
 import pytest
 
 from prover.formats import parse
-from prover.rewriting.slips import slips
+from prover.rewriting.slips import MAX_RULES, slips
 
 
 def found(rules):
@@ -46,6 +48,12 @@ def test_a_likely_slip_is_reported(rules, message):
 )
 def test_ordinary_rules_raise_no_warning(rules):
     assert found(rules) == []
+
+
+def test_a_huge_system_is_not_searched():
+    system = parse("(RULES f -> a | a == b)")
+    assert slips(system)
+    assert slips(replace(system, rules=system.rules * (MAX_RULES + 1))) == []
 
 
 def test_warnings_do_not_flood():
