@@ -64,7 +64,7 @@ class Notation:
                 parts.append(t)
                 continue
             symbols += 1
-            if symbols > LONGEST or t.flags & VAGUE and not t.args:
+            if symbols > LONGEST or (t.flags & VAGUE and not t.args):
                 parts.append("…" if symbols > LONGEST else "?")
             elif isinstance(t, Variable):
                 parts.append(Name(next(islice(variable_names(self.system), t.number, None))))

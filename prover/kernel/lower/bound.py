@@ -9,7 +9,7 @@ from itertools import count
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_mapping, as_record
 from prover.kernel.growth import INFINITE, Base, Growth, exponential
-from prover.kernel.lower.counts import Count, constant, weight
+from prover.kernel.lower.counts import Count, constant, times, total, weight
 from prover.kernel.lower.families import (
     LIVE,
     TRIED,
@@ -170,10 +170,8 @@ def size(node: Node, meter: Meter) -> Count:
     def visit(t: Node, args: list[Count]) -> Count:
         meter.spend(sum(map(weight, args)))
         if isinstance(t, Iteration):
-            word = sum(args[:-1], Count())
-            meter.spend(weight(word) * weight(t.exponent))
-            return t.exponent * word + args[-1]
-        return sum(args, constant(int(isinstance(t, Application | Variable))))
+            return times(t.exponent, total(args[:-1]), meter) + args[-1]
+        return total(args) + int(isinstance(t, Application | Variable))
 
     return fold(node, visit)
 

@@ -20,10 +20,13 @@ class Count:
     __slots__ = ("terms",)
 
     def __init__(self, terms: Iterable[tuple[Monomial, Rational]] = ()) -> None:
-        total: dict[Monomial, Rational] = {}
+        merged: dict[Monomial, Rational] = {}
         for monomial, c in terms:
-            total[monomial] = total.get(monomial, 0) + c
-        self.terms: Mapping[Monomial, Rational] = {m: c for m, c in total.items() if c}
+            if monomial in merged:
+                c += merged.pop(monomial)
+            if c:
+                merged[monomial] = c if c.denominator != 1 else c.numerator
+        self.terms: Mapping[Monomial, Rational] = merged
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Count) and self.terms == other.terms
@@ -36,7 +39,7 @@ class Count:
 
     def __add__(self, other: "Count | Rational") -> "Count":
         more = other.terms.items() if isinstance(other, Count) else [((), other)]
-        return Count([*self.terms.items(), *more])
+        return Count([*self.terms.items(), *more]) if other else self
 
     def __sub__(self, other: "Count | Rational") -> "Count":
         return self + other * -1
@@ -58,10 +61,13 @@ class Count:
     @property
     def is_natural(self) -> bool:
         """Whether it is a polynomial with natural coefficients."""
-        return all(
-            c > 0 and c.denominator == 1 and all(b == 1 for _, _, b in monomial)
-            for monomial, c in self.terms.items()
-        )
+        for monomial, c in self.terms.items():
+            if c < 0 or c.denominator != 1:
+                return False
+            for _, _, b in monomial:
+                if b != 1:
+                    return False
+        return True
 
     @property
     def is_linear(self) -> bool:
@@ -69,27 +75,39 @@ class Count:
 
     def at(self, n: int) -> Rational:
         """The value when every parameter is n."""
-        total: Rational = 0
+        value: Rational = 0
         for monomial, c in self.terms.items():
             for _, k, b in monomial:
                 c *= n**k * b**n
-            total += c
-        return total
+            value += c
+        return value
 
     def substitute(self, values: Mapping[int, "Count"], meter: Meter) -> "Count":
         terms: list[tuple[Monomial, Rational]] = []
+        images: dict[Factor, Count] = {}
         for monomial, c in self.terms.items():
-            meter.spend(1 + len(monomial))
-            term = Count([(tuple(f for f in monomial if f[0] not in values), c)])
-            for p, k, b in monomial:
+            meter.spend(2 + len(monomial))
+            term = Count([(tuple([f for f in monomial if f[0] not in values]), c)])
+            for factor in monomial:
+                p, k, b = factor
                 if p in values:
-                    for factor in [values[p]] * k + ([power(b, values[p])] if b != 1 else []):
-                        meter.spend(weight(term) * weight(factor) + 1)
-                        term *= factor
+                    if factor not in images:
+                        image = values[p] if b == 1 else power(b, values[p])
+                        for _ in range(k - (b == 1)):
+                            image = times(image, values[p], meter)
+                        images[factor] = image
+                    term = times(term, images[factor], meter)
             terms += term.terms.items()
-        result = Count(terms)
-        meter.spend(weight(result))
-        return result
+        return Count(terms)
+
+
+def total(counts: Iterable[Count]) -> Count:
+    return Count([term for count in counts for term in count.terms.items()])
+
+
+def times(left: Count, right: Count, meter: Meter) -> Count:
+    meter.spend(weight(left) * weight(right))
+    return left * right
 
 
 def constant(c: Rational) -> Count:
@@ -116,13 +134,18 @@ def bits(c: Rational) -> int:
 
 def weight(count: Count) -> int:
     """The work of reading the count once. Raises TooLarge if it is past a limit."""
-    total = 0
+    units = 0
     for monomial, c in count.terms.items():
-        longest = max([bits(c), *(bits(b) for _, _, b in monomial)])
-        if longest > BITS or any(k > DEGREE for _, k, _ in monomial):
-            raise TooLarge("a count has too high a degree or too long a number")
-        total += 1 + len(monomial) + longest // 64
-    return total
+        longest = c.bit_length() if isinstance(c, int) else bits(c)
+        for _, k, b in monomial:
+            if k > DEGREE:
+                raise TooLarge("a count has too high a degree")
+            if b != 1:
+                longest = max(longest, bits(b))
+        if longest > BITS:
+            raise TooLarge("a count has too long a number")
+        units += 1 + len(monomial) // 2 + longest // 128
+    return units
 
 
 def power(base: Rational, exponent: Count) -> Count:

@@ -128,16 +128,17 @@ class Families:
 
     def below(self, letter: Application, node: Node) -> Node | None:
         """The t with letter(t) = node, if there is one."""
+        self.meter.spend(1 + len(letter.args) // 4)
         if isinstance(node, Application) and node.symbol == letter.symbol:
-            index = letter.args.index(self.hole)
-            if self.with_argument(node, index, self.hole) is letter:
-                return node.args[index]
+            i, args = letter.args.index(self.hole), node.args
+            if node.tried == letter.tried and (*args[:i], self.hole, *args[i + 1 :]) == letter.args:
+                return args[i]
         return None
 
     def iterate(self, word: Word, exponent: Count, base: Node) -> Node:
         """wᵉ(t), in normal form."""
         copies = int(exponent.constant)
-        self.meter.spend(copies * len(word) + weight(exponent))
+        self.meter.spend(4 + copies * len(word) + weight(exponent))
         top, exponent = list(word * copies), exponent - copies
         if not exponent:
             return self.plug(top, base)
@@ -177,14 +178,15 @@ class Families:
         """Give natural values to parameters, and terms to the first variables, all at once."""
 
         def visit(t: Node, args: list[Node]) -> Node:
+            self.meter.spend(1)
             if isinstance(t, Application):
-                return self.apply(t.symbol, tuple(args), t.tried)
+                return self.apply(t.symbol, tuple(args), t.tried) if args else t
             if isinstance(t, Iteration):
                 word = tuple(a for a in args[:-1] if isinstance(a, Application))
                 return self.iterate(word, t.exponent.substitute(values, self.meter), args[-1])
             return terms[t.number] if isinstance(t, Variable) and t.number < len(terms) else t
 
-        return fold(node, visit)
+        return fold(node, visit, (ITERATED | VARIABLE) if terms else ITERATED)
 
     def match(self, pattern: Term, node: Node, bindings: Bindings) -> bool:
         """Extend σ so that the pattern of a rule becomes the node, if that can be done."""
@@ -218,16 +220,21 @@ class Families:
         return False
 
 
-def fold(node: Node, visit: Callable[[Node, list[T]], T]) -> T:
-    """Evaluate a family bottom-up, left to right. A shared node is visited once."""
+def fold(node: Node, visit: Callable[[Node, list[T]], T], only: int = 0) -> T:
+    """Evaluate a family bottom-up, left to right. A shared node is visited once.
+
+    If flags are given, a node with none of them is visited as if it had no arguments.
+    """
     values: dict[Node, T] = {}
     stack = [(node, False)]
     while stack:
         t, ready = stack.pop()
-        if t in values:
-            continue
-        if ready or not t.args:
+        if ready:
             values[t] = visit(t, [values[arg] for arg in t.args])
+        elif t in values:
+            continue
+        elif not t.args or (only and not t.flags & only):
+            values[t] = visit(t, [])
         else:
             stack.append((t, True))
             stack += [(arg, False) for arg in reversed(t.args)]

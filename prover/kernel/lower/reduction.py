@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from prover.kernel.errors import Rejected
-from prover.kernel.lower.counts import Count
+from prover.kernel.lower.counts import Count, total
 from prover.kernel.lower.families import Application, Bindings, Families, Node
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import Position
@@ -51,7 +51,7 @@ class Reduction:
     def cost(self) -> Count:
         """Of the successful steps and the lemmas. It counts only if no attempt is open."""
         steps = sum(event.kind == "rewrite" for event in self.events)
-        return Count(term for event in self.events for term in event.cost.terms.items()) + steps
+        return total(event.cost for event in self.events) + steps
 
     def try_rule(self, position: Position, number: int) -> None:
         rule = self.families.system.numbered.get(number)

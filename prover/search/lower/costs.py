@@ -6,7 +6,7 @@ from prover.kernel.lower.counts import Count, constant, parameter
 from prover.kernel.lower.lemmas import MOST_PARAMETERS, is_at_least
 from prover.kernel.lower.limits import Meter
 from prover.search.lower.claims import Claim, Step, citations
-from prover.search.lower.recurrences import Call, N, Recurrence, solve
+from prover.search.lower.recurrences import Call, N, Recurrence, plainer, solve
 
 Quantity = tuple[Claim, int]
 """An output of a claim, by its index, or its COST."""
@@ -64,6 +64,8 @@ class Accounts:
             solutions = solve(system, self.meter)
             if solutions is None:
                 return False
+            if len(component) == 1:
+                solutions = [plainer(solutions[0], system[0], self.meter)]
             for (claim, i), solution in zip(component, solutions, strict=True):
                 if i == COST:
                     claim.cost = solution

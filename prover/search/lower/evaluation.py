@@ -5,11 +5,10 @@ that succeeds. Eager evaluation reduces arguments first. Lazy evaluation leaves 
 will copy, or reduce in a condition, so that the work is done several times.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from prover.kernel.lower.counts import Rational
+from prover.kernel.lower.counts import Count, Rational
 from prover.kernel.lower.families import (
     ITERATED,
     LIVE,
@@ -21,9 +20,10 @@ from prover.kernel.lower.families import (
     Variable,
 )
 from prover.kernel.lower.limits import TooLarge
-from prover.rewriting.system import Rule, System
-from prover.rewriting.terms import App, Position, Term, Var, subterms
+from prover.rewriting.system import Rule
+from prover.rewriting.terms import App, Position, Term, Var
 from prover.search.lower.claims import Citation, Claim, Move, Step
+from prover.search.lower.preferences import lazy_places, preferences, roots
 from prover.search.lower.recursion import Recursion
 
 DEEPEST = 500
@@ -87,23 +87,35 @@ class Scope:
     """Where a family is evaluated: in the step of an induction, or with no hypotheses."""
 
     hypotheses: list[Claim] = field(default_factory=list)
+    given: Mapping[int, Count] = field(default_factory=dict)
+    """The values that a hypothesis must be used with."""
     runs: dict[Node, Run] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Manner:
+    lazy: bool
+    contrary: bool
+    """Whether to take the other rule where two are equally recursive."""
+    ground: bool
+    """Whether the start terms are, so that an attempt may be left to run out."""
 
 
 class Evaluator:
     """By itself it knows no lemmas. A subclass brings them in through `symbolic`."""
 
-    def __init__(self, families: Families, recursion: Recursion, lazy: bool, ground: bool) -> None:
+    def __init__(self, families: Families, recursion: Recursion, manner: Manner) -> None:
         self.families = families
         self.recursion = recursion
-        self.ground = ground
-        """Whether the start terms are, so that an attempt may be left to run out."""
-        system = families.system
+        self.ground = manner.ground
+        self.conditional = any(rule.conditions for rule in families.system.rules)
         self.rules = {
-            f: [(rule, roots(rule)) for rule in sorted(rules, key=recursion.calls, reverse=True)]
-            for f, rules in system.defined.items()
+            f: [(rule, roots(rule)) for rule in rules]
+            for f, rules in preferences(families.system, recursion, manner.contrary).items()
         }
-        self.lazy, self.shared = lazy_places(system) if lazy else (set(), set())
+        self.lazy, self.shared = lazy_places(families.system) if manner.lazy else (set(), set())
+        self.unfinished: list[Node] = []
+        """The terms that were being evaluated when work ran out, inner ones first."""
         self.runs: dict[Node, Run] = {}
         """Of terms without parameters, which need no lemma."""
         self.depth = 0
@@ -120,6 +132,9 @@ class Evaluator:
             try:
                 symbolic = term.flags & (ITERATED | VAGUE) == ITERATED
                 runs[term] = self.symbolic(term, scope) if symbolic else self.unfold(term, scope)[0]
+            except TooLarge:
+                self.unfinished.append(term)
+                raise
             finally:
                 self.depth -= FRAMES
         return runs[term]
@@ -222,10 +237,6 @@ def cited(citation: Citation, result: Node) -> Run:
     return Run(result, citation.claim.exact, [citation])
 
 
-def roots(rule: Rule) -> list[tuple[int, str]]:
-    return [(i, arg.symbol) for i, arg in enumerate(rule.lhs.args) if isinstance(arg, App)]
-
-
 def is_blocked(pattern: Term, node: Node) -> bool:
     """Whether an iteration or the unknown stands where the pattern has a symbol."""
     pairs = [(pattern, node)]
@@ -236,37 +247,3 @@ def is_blocked(pattern: Term, node: Node) -> bool:
             if t.symbol == p.symbol:
                 pairs += zip(p.args, t.args, strict=True)
     return False
-
-
-def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Term]]]:
-    """The arguments, and the variables of each rule, that are best left unevaluated.
-
-    A variable is so if the rule uses it twice, tests it, or passes it to such an argument. An
-    argument is so if it is such a variable in some rule, and no rule has a pattern there.
-    """
-    matched = {(rule.lhs.symbol, i) for rule in system.rules for i, _ in roots(rule)}
-    passed: dict[tuple[str, int], list[tuple[Rule, Term]]] = {}
-    work: list[tuple[Rule, Term]] = []
-    for rule in system.rules:
-        bodies = [*(c.term for c in rule.conditions), rule.rhs]
-        tested = [c.term for c in rule.conditions if isinstance(c.pattern, App)]
-        uses = Counter(t for body in bodies + tested for t in subterms(body) if isinstance(t, Var))
-        work += [(rule, x) for x, k in uses.items() if k > 1]
-        stack: list[tuple[Term, tuple[str, int] | None]] = [(body, None) for body in bodies]
-        for t, place in stack:
-            if isinstance(t, App):
-                for i, arg in enumerate(t.args):
-                    free = t.symbol in system.defined and (t.symbol, i) not in matched
-                    stack.append((arg, (t.symbol, i) if free else place))
-            elif place is not None:
-                passed.setdefault(place, []).append((rule, t))
-    lazy: set[tuple[str, int]] = set()
-    shared: set[tuple[int, Term]] = set()
-    for rule, x in work:
-        shared.add((rule.number, x))
-        for i, arg in enumerate(rule.lhs.args):
-            place = rule.lhs.symbol, i
-            if arg == x and place not in matched and place not in lazy:
-                lazy.add(place)
-                work += passed.get(place, [])
-    return lazy, shared

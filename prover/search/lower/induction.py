@@ -7,9 +7,11 @@ call needs the conjecture in turn, both are proved together. If the result canno
 the lemma speaks of the cost alone.
 """
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 
 from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, constant, parameter
@@ -17,7 +19,7 @@ from prover.kernel.lower.families import ITERATED, LIVE, Application, Families, 
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
 from prover.search.lower.claims import Citation, Claim
 from prover.search.lower.costs import Accounts
-from prover.search.lower.evaluation import Evaluator, Run, Scope, cited, is_blocked
+from prover.search.lower.evaluation import Evaluator, Manner, Run, Scope, cited, is_blocked
 from prover.search.lower.recurrences import N, rank
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.shapes import find_instance, fit, generalisations, head, parameters
@@ -27,7 +29,8 @@ MOST_OWN_PARAMETERS = 6
 MOST_NESTED = 10
 LARGEST_GROUP = 6
 DRIFTS = 2
-FRAMES = 8
+RETRIES = 2
+PROOF_FRAMES = 8
 
 
 @dataclass(eq=False)
@@ -52,19 +55,20 @@ class Mutual(Exception):
 
 class Inventor(Evaluator):
     def __init__(
-        self, families: Families, recursion: Recursion, lazy: bool, ground: bool, nests: bool
+        self, families: Families, recursion: Recursion, manner: Manner, nests: bool
     ) -> None:
-        super().__init__(families, recursion, lazy, ground)
+        super().__init__(families, recursion, manner)
         self.nests = nests
         """Whether start terms may iterate defined symbols."""
         self.accounts = Accounts(families.meter)
         self.lemmas: dict[str | None, list[Claim]] = {}
         self.attempted: set[Node] = set()
+        self.retries: Counter[object] = Counter()
         self.pending: list[Node] = []
         self.inductions: list[Induction] = []
 
     def symbolic(self, term: Node, scope: Scope) -> Run:
-        if (run := self.assume(term, scope.hypotheses) or self.cite(term, exact=True)) is not None:
+        if run := self.assume(term, scope.hypotheses, scope.given) or self.cite(term, is_sharp):
             return run
         known = len(self.lemmas.get(head(term), ()))
         run, ready = self.unfold(term, scope)
@@ -72,31 +76,43 @@ class Inventor(Evaluator):
             return run
         if run.exact:
             news = len(self.lemmas.get(head(term), ())) > known
-            return (news and self.cite(term, exact=True)) or run
+            return (news and self.cite(term, is_exact)) or run
         nested = any(arg.flags & LIVE and arg.flags & ITERATED for arg in term.args)
         recursive = head(term) in self.recursion.recursive or not isinstance(term, Application)
         if (ready and recursive) or (self.nests and nested and head(term) in self.rules):
-            lemma = self.conjecture(term, scope)
+            lemma = self.reconsider(term, scope)
             if lemma is not None and (lemma.exact or lemma.inductive or lemma.rank >= run.rank):
                 return lemma
         return run
 
-    def assume(self, term: Node, hypotheses: Sequence[Claim]) -> Run | None:
+    def reconsider(self, term: Node, scope: Scope) -> Run | None:
+        """If a lemma without a result fits, a better one is sought only a few times."""
+        known = self.cite(term, lambda claim: not claim.exact)
+        if known is None:
+            return self.conjecture(term, scope, (True, False))
+        self.retries[head(term), known.rank] += 1
+        if self.retries[head(term), known.rank] > (RETRIES if known.rank < (1, 2) else 1):
+            return known
+        return self.conjecture(term, scope, (True, False) if known.rank < (1, 2) else (True,))
+
+    def assume(
+        self, term: Node, hypotheses: Sequence[Claim], given: Mapping[int, Count]
+    ) -> Run | None:
         for claim in hypotheses:
-            if head(claim.term) == head(term) and (run := self.use(claim, term, {0: N})):
+            if head(claim.term) == head(term) and (run := self.use(claim, term, given)):
                 run.inductive = True
                 return run
         return None
 
-    def cite(self, term: Node, exact: bool) -> Run | None:
+    def cite(self, term: Node, suits: Callable[[Claim], bool]) -> Run | None:
         """By the costliest lemma that fits."""
         for claim in self.lemmas.get(head(term), ()):
-            if claim.exact == exact and (run := self.use(claim, term, {})):
+            if suits(claim) and (run := self.use(claim, term, {})):
                 run.rank = rank(claim.cost)
                 return run
         return None
 
-    def use(self, claim: Claim, term: Node, given: dict[int, Count]) -> Run | None:
+    def use(self, claim: Claim, term: Node, given: Mapping[int, Count]) -> Run | None:
         instance = find_instance(self.families, claim.term, claim.parameters, term, given)
         if instance is None:
             return None
@@ -109,7 +125,8 @@ class Inventor(Evaluator):
         result = self.families.substitute(claim.result, values, terms)
         return cited(Citation(claim, instance, tuple(names)), result)
 
-    def conjecture(self, term: Node, scope: Scope) -> Run | None:
+    def conjecture(self, term: Node, scope: Scope, kinds: tuple[bool, ...]) -> Run | None:
+        """The kinds say whether to look for lemmas with a result, and for those without."""
         if term.length > LONGEST_CONJECTURE or len(self.pending) >= MOST_NESTED:
             return None
         patterns = generalisations(self.families, term)
@@ -128,14 +145,14 @@ class Inventor(Evaluator):
                     if count <= MOST_OWN_PARAMETERS and find_instance(
                         self.families, pattern, count, term, {}
                     ):
-                        self.prove(pattern, count, patterns[0])
-                if run := self.cite(term, exact=True):
+                        self.prove(pattern, count, patterns[0], kinds)
+                if run := self.cite(term, is_sharp):
                     return run
         except Mutual as mutual:
             if mutual.induction is not scope:
                 raise
             return self.join(term, mutual.induction)
-        return self.cite(term, exact=False)
+        return self.cite(term, is_exact) or self.cite(term, lambda claim: True)
 
     def drift(self, claim: Claim, call: Node) -> Node | None:
         """The family after m rounds, if each changes it as this call of the step does."""
@@ -165,20 +182,20 @@ class Inventor(Evaluator):
         if claim is None:
             return None
         group.append(claim)
-        return self.assume(term, [claim])
+        return self.assume(term, [claim], induction.given)
 
-    def prove(self, pattern: Node, count: int, key: Node) -> None:
+    def prove(self, pattern: Node, count: int, key: Node, kinds: Sequence[bool]) -> None:
         """By induction on one parameter after the other, until a lemma has a result."""
         self.pending.append(pattern)
-        self.depth += FRAMES
+        self.depth += PROOF_FRAMES
         try:
             for p in range(count):
                 term = self.families.substitute(pattern, {0: parameter(p), p: N})
-                if self.can_step(term) and self.induct(term, key, DRIFTS, (True, False)):
+                if self.can_step(term) and self.induct(term, key, DRIFTS, kinds):
                     break
         finally:
             self.pending.pop()
-            self.depth -= FRAMES
+            self.depth -= PROOF_FRAMES
         self.attempted.add(pattern)
 
     def can_step(self, term: Node) -> bool:
@@ -200,7 +217,7 @@ class Inventor(Evaluator):
             claim = self.guess(term, max(parameters(term), default=0) + 1, exact)
             if claim is None:
                 continue
-            induction = Induction([claim], {}, key, exact, drifts > 0)
+            induction = Induction([claim], {0: N}, {}, key, exact, drifts > 0)
             try:
                 proved = self.establish(induction)
             except Drift as drift:
@@ -211,7 +228,7 @@ class Inventor(Evaluator):
                 return none and self.induct(term, key, 0, kinds)
             except Rejected:
                 proved = False
-            if proved:
+            if proved and is_telling(claim):
                 for member in induction.hypotheses:
                     member.group = induction.hypotheses
                     lemmas = self.lemmas.setdefault(head(member.term), [])
@@ -228,7 +245,7 @@ class Inventor(Evaluator):
             self.inductions.append(induction)
             try:
                 others = [other for other in group if other is not claim]
-                step = self.assume(term, others) or self.unfold(term, induction)[0]
+                step = self.assume(term, others, induction.given) or self.unfold(term, induction)[0]
             finally:
                 self.inductions.pop()
             inductive |= step.inductive
@@ -266,9 +283,10 @@ class Inventor(Evaluator):
             samples.append(run.result)
         outputs: dict[tuple[Count, ...], Count] = {}
 
-        def output(counts: Sequence[Count]) -> Count:
-            fresh = parameter(count + len(outputs))
-            return interpolate(counts) or outputs.setdefault(tuple(counts), fresh)
+        def output(counts: Sequence[Count]) -> Count | None:
+            if (polynomial := interpolate(counts)) is not None or not may_rise(counts):
+                return polynomial
+            return outputs.setdefault(tuple(counts), parameter(count + len(outputs)))
 
         result = fit(self.families, samples, interpolate) or fit(self.families, samples, output)
         if result is None or result.length > LONGEST_CONJECTURE * 4:
@@ -278,6 +296,28 @@ class Inventor(Evaluator):
             result, {p: parameter(count + i) for i, p in enumerate(used)}
         )
         return Claim(term, count, result, [Count()] * len(used))
+
+
+def is_exact(claim: Claim) -> bool:
+    return claim.exact
+
+
+def is_sharp(claim: Claim) -> bool:
+    """Whether it gives its result in full, so that citing it loses nothing."""
+    return claim.exact and not claim.outputs
+
+
+def is_telling(claim: Claim) -> bool:
+    """Whether a lemma says enough to make up for what it leaves open."""
+    if claim.exact:
+        return all(0 in bound.parameters for bound in claim.outputs)
+    return bool(claim.cost.parameters)
+
+
+def may_rise(counts: Sequence[Count]) -> bool:
+    if any(p >= MOST_PARAMETERS for count in counts for p in count.parameters):
+        return True
+    return counts[-1] != counts[-2] and all((b - a).is_natural for a, b in pairwise(counts))
 
 
 def interpolate(counts: Sequence[Count]) -> Count | None:

@@ -1,21 +1,24 @@
 """The technique `lemmas`: evaluate families of start terms, with lemmas proved on the way."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from prover.kernel.errors import CertificateError
 from prover.kernel.fields import Json
-from prover.kernel.growth import Growth
+from prover.kernel.growth import INFINITE, Growth
 from prover.kernel.lower.bound import growth, size
 from prover.kernel.lower.counts import constant
 from prover.kernel.lower.families import Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
 from prover.search.lower.claims import Citation, Claim, Instance, family_proof
-from prover.search.lower.evaluation import Scope
+from prover.search.lower.evaluation import Manner, Run, Scope
 from prover.search.lower.induction import Inventor
+from prover.search.lower.preferences import has_choice
 from prover.search.lower.progress import Progress
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
+from prover.search.lower.runaways import runaways
 from prover.search.lower.starts import Starts
 from prover.search.task import Found, Task
 
@@ -23,6 +26,7 @@ WORK_UNIT = 1000
 SHARE = 4
 """One family may take this fraction of the work."""
 SAMPLE_WORK = 10_000
+OVERHEAD = 200
 OFFSET = 2
 """Families are evaluated from this n on, since the first members often behave differently."""
 
@@ -33,9 +37,12 @@ def search(task: Task) -> Iterator[Found]:
         return
     nests, lazy = task.goal == "derivational", task.options["evaluation"] == "lazy"
     recursion, meter = Recursion(task.system), Meter(UNLIMITED)
+    if task.options["contrary"] and not has_choice(task.system, recursion):
+        return
     families = Families(task.system, meter)
     starts = Starts(families, recursion, nests)
-    inventor = Inventor(families, recursion, lazy, starts.ground, nests)
+    manner = Manner(lazy, task.options["contrary"], starts.ground)
+    inventor = Inventor(families, recursion, manner, nests)
     if lazy and not inventor.shared:
         return
     total = work = task.options["work"] * WORK_UNIT
@@ -43,17 +50,35 @@ def search(task: Task) -> Iterator[Found]:
         if work <= 0 or progress.is_over():
             return
         meter.left = allowed = min(work, total // SHARE)
-        try:
-            for stride in (1, 2):
-                if is_promising(inventor, start, progress.best):
-                    proof = prove(
-                        inventor, families.substitute(start, {0: N * stride + OFFSET}), progress
-                    )
-                    yield from progress.offer(proof) if proof else ()
-        except TooLarge:
-            pass
-        work -= allowed - meter.left + 100
+        with suppress(TooLarge):
+            for proof in proofs(inventor, start, progress):
+                yield from progress.offer(proof)
+        work -= allowed - meter.left + OVERHEAD
+        exhausted, meter.left = meter.left < 0, SAMPLE_WORK
+        with suppress(TooLarge):
+            # Work may have run out while a lemma that already fits was being improved.
+            members = families.substitute(start, {0: N + OFFSET})
+            run = inventor.cite(members, lambda claim: True) if exhausted else None
+            if run is not None and (proof := conclude(inventor, members, run, progress)):
+                yield from progress.offer(proof)
         meter.left = UNLIMITED
+
+
+def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json]:
+    """From all members of the family, and from every second or third one."""
+    before = progress.best
+    for stride in (1, 2, 3):
+        if stride == 3 and (progress.best is not before or not inventor.conditional):
+            return
+        inventor.unfinished.clear()
+        if not is_promising(inventor, start, progress.best):
+            return
+        if stride == 1 and progress.ceiling == INFINITE:
+            yield from runaways(inventor, inventor.unfinished[::-1])
+        inventor.retries.clear()
+        members = inventor.families.substitute(start, {0: N * stride + OFFSET})
+        if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
+            yield proof
 
 
 def is_promising(inventor: Inventor, start: Node, best: Growth | None) -> bool:
@@ -84,15 +109,14 @@ def differences(values: Sequence[int]) -> list[int]:
     return [b - a for a, b in pairwise(values)]
 
 
-def prove(inventor: Inventor, start: Node, progress: Progress) -> Json:
+def conclude(inventor: Inventor, start: Node, run: Run, progress: Progress) -> Json:
     """A proof of what the family costs, if that is an improvement."""
     families, accounts = inventor.families, inventor.accounts
-    run = inventor.run(start, Scope())
     steps = run.steps()
     try:
         amount = accounts.cost(run.cost, steps)
         cost = accounts.expand(amount)
-        if not progress.improves(growth(size(start, families.meter), cost)):
+        if not progress.gains(growth(size(start, families.meter), cost)):
             return None
         if not accounts.covers(amount, cost, steps):
             return None

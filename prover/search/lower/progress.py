@@ -27,6 +27,13 @@ class Progress:
     def improves(self, growth: Growth) -> bool:
         return self.best is None or self.best < growth
 
+    def gains(self, growth: Growth) -> bool:
+        """Whether it improves by more than the rounding of a base, or meets the upper bound."""
+        if self.best is None or self.best.kind != "exponential" or growth == self.ceiling:
+            return self.improves(growth)
+        rounding = 1 < float(growth.base) / float(self.best.base) < 1.002
+        return self.improves(growth) and not rounding
+
     def offer(self, proof: Json) -> Iterator[Found]:
         """The proof, if it is better than the best and within the kernel's limits."""
         try:

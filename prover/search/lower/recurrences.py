@@ -7,9 +7,17 @@ For a system, or a higher order, the answer is c·bⁿ - d with a rational b jus
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from math import floor, prod
+from math import ceil, floor, prod
 
-from prover.kernel.lower.counts import Count, Monomial, Rational, constant, parameter, power
+from prover.kernel.lower.counts import (
+    Count,
+    Monomial,
+    Rational,
+    constant,
+    is_nonnegative,
+    parameter,
+    power,
+)
 from prover.kernel.lower.limits import Meter
 
 N = parameter(0)
@@ -33,6 +41,10 @@ class Recurrence:
     base: Count
     rest: Count
     calls: Sequence[Call]
+
+    def called(self, count: Count, meter: Meter) -> Count:
+        """The sum of the calls, if all go to this T."""
+        return sum((count.substitute(c.values, meter) * c.coefficient for c in self.calls), Count())
 
 
 def rank(count: Count) -> tuple[Rational, int]:
@@ -62,6 +74,25 @@ def solve(system: Sequence[Recurrence], meter: Meter) -> list[Count] | None:
     return None if common is None else [common] * len(system)
 
 
+def plainer(solution: Count, r: Recurrence, meter: Meter) -> Count:
+    """In place of an exponential with long fractions, its leading term rounded down, if valid."""
+    if rank(solution)[0] == 1 or all(c.denominator < 100 for c in solution.terms.values()):
+        return solution
+    leading = max(solution.terms, key=monomial_rank)
+    plain = Count([(leading, rounded(solution.terms[leading]))])
+    plain += min(0, floor(r.base.at(0) - plain.at(0)))
+    slacks = (
+        r.base - plain.substitute({0: Count()}, meter),
+        r.rest + r.called(plain, meter) - plain.substitute({0: N + 1}, meter),
+    )
+    return plain if all(is_nonnegative(slack, meter) for slack in slacks) else solution
+
+
+def rounded(c: Rational) -> Rational:
+    """A whole number, or one over a whole number, that is at most c."""
+    return floor(c) if c >= 1 or c <= 0 else Fraction(1, ceil(1 / c))
+
+
 def excess(count: Count, other: Count) -> Count:
     """Where the count's coefficients are above the other's, by how much."""
     return Count((m, c) for m, c in (count - other).terms.items() if c > 0)
@@ -78,22 +109,18 @@ def first_order(r: Recurrence, meter: Meter) -> Count | None:
     The calls turn M into a·M and lesser terms. So c·nᵏ·bⁿ·M/(b - a) cancels the term, or
     c·nᵏ⁺¹·bⁿ·M/(a(k + 1)) if a = b, and multiples of aⁿ·M set the value at 0.
     """
-
-    def called(count: Count) -> Count:
-        return sum((count.substitute(c.values, meter) * c.coefficient for c in r.calls), Count())
-
     solution, residue = Count(), r.rest
     pending = list(r.base.terms.items())
     for _ in range(MOST_ROUNDS + len(pending)):
         if pending:
             others, c = pending.pop()
-            a = called(Count([(others, 1)])).terms.get(others, 0)
+            a = r.called(Count([(others, 1)]), meter).terms.get(others, 0)
             part = Count([(others, c)]) * exponential(a) if a >= 1 else Count()
         elif residue:
             monomial = max(residue.terms, key=lambda m: (monomial_rank(without_n(m)), m))
             others, c = without_n(monomial), Fraction(residue.terms[monomial])
             _, k, b = monomial[0] if others != monomial else (0, 0, 1)
-            a = called(Count([(others, 1)])).terms.get(others, 0)
+            a = r.called(Count([(others, 1)]), meter).terms.get(others, 0)
             if a < 1:
                 residue -= Count([(monomial, c)])
                 continue
@@ -104,7 +131,7 @@ def first_order(r: Recurrence, meter: Meter) -> Count | None:
         else:
             return solution
         solution += part
-        residue += called(part) - part.substitute({0: N + 1}, meter)
+        residue += r.called(part, meter) - part.substitute({0: N + 1}, meter)
     return None
 
 
@@ -137,6 +164,8 @@ def geometric(system: Sequence[Recurrence]) -> list[Count] | None:
     sums = image([Fraction(1)] * len(system))
     d = min(r.rest.at(0) / (s - 1) for r, s in zip(system, sums, strict=True) if s > 1)
     c = min((r.base.at(0) + d) / x for r, x in zip(system, v, strict=True))
+    if c.denominator > 10:
+        c = Fraction(rounded(c))
     return [power(b, N) * (c * x) - d for x in v] if b > 1 and c > 0 else None
 
 
@@ -145,7 +174,7 @@ def higher_order(lags: Sequence[int], cost: int) -> Count:
     if len(lags) == 1:
         return (N + 1) * cost
     b = Fraction(greatest(lambda k: sum(Fraction(PRECISION, k) ** j for j in lags) >= 1), PRECISION)
-    return exponential(b) * Fraction(cost, -floor(-(b ** (max(lags) - 1))))
+    return exponential(b) * rounded(cost / b ** (max(lags) - 1))
 
 
 def greatest(holds: Callable[[int], bool]) -> int:

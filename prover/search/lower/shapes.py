@@ -1,6 +1,7 @@
 """Matching, generalising and guessing families."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from itertools import pairwise
 from math import gcd
 
 from prover.kernel.lower.counts import Count, Monomial, parameter
@@ -100,6 +101,7 @@ def solve_exponents(
 ) -> dict[int, Count] | None:
     """Solve for one parameter at a time. Where several are open, the last one is 0."""
     values = dict(given)
+    families.meter.spend(8 * count * len(equations))
     while missing := [p for p in range(count) if p not in values]:
         p, value = missing[-1], Count()
         for left, right in equations:
@@ -123,6 +125,7 @@ def generalisations(families: Families, node: Node) -> list[Node]:
     (n + 2, 2n + m + 1) becomes (p + 2, p + q + 1).
     """
     old = [t.exponent for t in iterations(node)]
+    families.meter.spend(20 * len(old))
     free = [parameter(i) for i in range(len(old))]
     strided = [p * gcd(*map(int, e.terms.values())) for p, e in zip(free, old, strict=True)]
 
@@ -153,7 +156,7 @@ def related(exponents: Sequence[Count]) -> list[Count]:
     strides: dict[tuple[int, ...], int] = {}
     for column in columns.values():
         levels = sorted({0, *column})
-        for low, high in zip(levels, levels[1:], strict=False):
+        for low, high in pairwise(levels):
             support = tuple(i for i, c in enumerate(column) if c >= high)
             strides[support] = gcd(strides.get(support, 0), high - low)
     new = [Count()] * len(exponents)
@@ -163,18 +166,21 @@ def related(exponents: Sequence[Count]) -> list[Count]:
     return new
 
 
-def words(families: Families, node: Node) -> Iterator[Word]:
-    """The short words without parameters with which a node starts."""
+def words(families: Families, node: Node, ends: Container[str | None]) -> Iterator[Word]:
+    """The short words without parameters that lead from the root to one of these symbols."""
     paths: list[tuple[Word, Node]] = [((), node)]
     for word, t in paths:
         if isinstance(t, Iteration) and not word:
             yield t.word
         elif isinstance(t, Application) and len(word) < LONGEST_WORD:
+            families.meter.spend(4)
             for i in sorted(range(len(t.args)), key=lambda i: -t.args[i].length)[:2]:
                 letter = families.with_argument(t, i, families.hole)
                 if not letter.flags & ITERATED:
-                    paths.append(((*word, letter), t.args[i]))
-                    yield (*word, letter)
+                    longer = (*word, letter)
+                    paths.append((longer, t.args[i]))
+                    if head(t.args[i]) in ends and (not word or longer != (letter,) * len(longer)):
+                        yield longer
 
 
 def fit(
@@ -203,7 +209,11 @@ def fit(
             return families.apply(first.symbol, tuple(args), first.tried)
         depth += DEEPEST_FIT // 4
     sources = [max(samples, key=lambda t: t.length), samples[-1], first]
-    for word in dict.fromkeys(w for t in dict.fromkeys(sources) for w in words(families, t)):
+    ends = {head(t.base if isinstance(t, Iteration) else t) for t in samples} | {
+        *map(head, samples)
+    }
+    for word in dict.fromkeys(w for t in dict.fromkeys(sources) for w in words(families, t, ends)):
+        families.meter.spend(10 * len(samples))
         counts, rests = zip(*(peel(families, word, t) for t in samples), strict=True)
         if any(c.parameters for c in counts) or len(set(counts)) > 1:
             e = exponent(counts)

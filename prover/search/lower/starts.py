@@ -6,15 +6,16 @@ defined symbols are iterated too.
 """
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import islice
 
 from prover.kernel.lower.families import ITERATED, Application, Families, Node, Word
-from prover.search.lower.sorts import infer_sorts
-from prover.rewriting.terms import App, Term, Var, positions, subterm_at
+from prover.rewriting.terms import App, Term, Var, positions, subterm_at, subterms
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
+from prover.search.lower.sorts import infer_sorts
 
 Weighted = tuple[float, Node]
 MOST_LETTERS = 12
@@ -28,9 +29,13 @@ class Starts:
         self.system = system = families.system
         self.sorts = infer_sorts(system)
         self.constructors: dict[int, list[str]] = {}
-        for c in system.constructors:
+        patterns = (t for rule in system.rules for t in rule.terms[:-1:2])
+        matched = Counter(t.symbol for p in patterns for t in subterms(p) if isinstance(t, App))
+        self.by_use = sorted(system.constructors, key=lambda c: -matched[c])
+        """The constructors, those that most patterns have first."""
+        for c in self.by_use:
             self.constructors.setdefault(self.sorts.result[c], []).append(c)
-        constants = [c for c in system.constructors if not system.signature[c]]
+        constants = [c for c in self.by_use if not system.signature[c]]
         self.ground = bool(constants)
         self.anything: Node = families.apply(constants[0]) if constants else families.variable(0)
         self.least = self.least_terms()
@@ -51,7 +56,7 @@ class Starts:
         least: dict[int, Node] = {}
         for _ in range(4):
             known = dict(least)
-            for c in self.system.constructors:
+            for c in self.by_use:
                 sorts = self.sorts.arguments[c]
                 if self.sorts.result[c] not in least and all(s in known for s in sorts):
                     least[self.sorts.result[c]] = self.families.apply(
@@ -63,14 +68,17 @@ class Starts:
         return self.least.get(sort, self.anything)
 
     def _small(self, sort: int) -> list[Node]:
-        """Such as true and false, or 0, 1 and 2."""
+        """Such as true and false, or 0, 1, 2 and 3, by the constructors that are used most."""
         values = [self.smallest(sort)]
-        for _ in range(2):
+        for _ in range(3):
             last = values[-1]
-            for c in self.constructors.get(sort, [])[:MOST_LETTERS]:
+            for c in self.constructors.get(sort, [])[:3]:
                 args = [last if s == sort else self.smallest(s) for s in self.sorts.arguments[c]]
-                values.append(self.families.apply(c, tuple(args)))
-        return sorted(dict.fromkeys(values), key=lambda t: t.length)[:4]
+                if (value := self.families.apply(c, tuple(args))) not in values:
+                    values.append(value)
+                    if sort in self.sorts.arguments[c]:
+                        break
+        return values[:4]
 
     def letters(self, f: str, i: int) -> list[Application]:
         """With the hole at argument i, and beside it the smallest values, or the next ones."""
@@ -90,6 +98,15 @@ class Starts:
             if s == sort
         ][:MOST_LETTERS]
 
+    def detours(self, c: str) -> Iterator[Word]:
+        """The words that lead back to the constructor's sort by way of another one."""
+        sort = self.sorts.result[c]
+        for i, other in enumerate(self.sorts.arguments[c]):
+            for d in self.constructors.get(other, [])[:MOST_LETTERS] if other != sort else []:
+                for j, inner in enumerate(self.sorts.arguments[d]):
+                    if inner == sort:
+                        yield self.letters(c, i)[0], self.letters(d, j)[0]
+
     def _large(self, sort: int, levels: int = 2) -> list[Weighted]:
         iterate, base = self.families.iterate, self.smallest(sort)
         options: list[Weighted] = []
@@ -106,6 +123,7 @@ class Starts:
                 options.append((extra + 1.5, iterate((a,), N, iterate((b,), N, base))))
         for c in self.constructors.get(sort, [])[:MOST_LETTERS] if levels else []:
             sorts = self.sorts.arguments[c]
+            options += [(1, iterate(word, N, base)) for word in islice(self.detours(c), 2)]
             if any(s != sort for s in sorts):
                 columns = [self.options(s, levels - 1 if s != sort else 0) for s in sorts]
                 weight = 2 if sort in sorts else 0
