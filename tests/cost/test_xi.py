@@ -44,7 +44,7 @@ class ContextSensitive:
     def height(self, t, depth=0):
         if t not in self.heights:
             self.effort -= 1
-            if self.effort < 0 or depth > 150:
+            if self.effort < 0 or depth > 150 or t.size > 300:
                 raise TooHard
             self.heights[t] = math.inf  # Whatever comes back to t is on a cycle.
             costs = [cost + self.height(u, depth + 1) for u, cost in self.steps(t)]
