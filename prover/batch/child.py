@@ -15,6 +15,7 @@ from typing import Any
 
 from prover.batch.isolation import GRACE, WRITING
 from prover.batch.job import Job
+from prover.batch.rows import settles
 from prover.formats import InvalidInput, Unsupported, parse
 from prover.result import InternalError, Result
 from prover.rewriting.classify import NotCCTRS, classify
@@ -52,6 +53,15 @@ def work(job: Job) -> Iterator[Report]:
     began = time.monotonic()
     deadline = began + job.settings.timeout
     warnings: list[str] = []
+    times: dict[str, float] = {}
+
+    def note_times(so_far: Result) -> None:
+        seconds = round(time.monotonic() - began, 3)
+        if so_far.proved:
+            times.setdefault("proved_after", seconds)
+        if settles(*(bound.growth if bound else None for bound in (so_far.lower, so_far.upper))):
+            times.setdefault("settled_after", seconds)
+
     result = None
     try:
         content = job.content or b""
@@ -70,11 +80,13 @@ def work(job: Job) -> Iterator[Report]:
             timeout=max(deadline - time.monotonic(), 0.001),
             strategy=job.settings.strategy,
             memory=job.settings.memory,
+            progress=note_times,
         )
+        note_times(result)
         warnings += [
             f"{t.side} attempt {t.number}: {t.reason}" for t in result.attempts if t.reason
         ]
-        fields = result.to_json(job.problem) | status(result)
+        fields = result.to_json(job.problem) | status(result) | times
     except InvalidInput as error:
         fields = {"status": "invalid", "reason": str(error)}
     except (Unsupported, NotCCTRS, StrategyError) as error:

@@ -1,6 +1,7 @@
 """A pool on Dask distributed. Problems and proofs travel as messages, never as shared files."""
 
 import contextlib
+import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -33,6 +34,10 @@ class ClusterPool:
             raise BatchError(
                 '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
             ) from None
+        if not address:
+            raise BatchError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
+        # Its client logs tracebacks for failures that get a message of their own here.
+        logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
         self._dask: Any = distributed
         self._address, self._jobs, self._note = address, jobs, note
         try:
@@ -79,7 +84,7 @@ class ClusterPool:
         )
 
     def _lost(self) -> BatchError:
-        return BatchError(f"lost the scheduler at {self._address}. The same command resumes.")
+        return BatchError(f"lost the scheduler at {self._address}")
 
     def close(self) -> None:
         """The scheduler forgets the jobs of a client that has gone."""

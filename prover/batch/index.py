@@ -61,11 +61,10 @@ def _typeset(sign: str, growth: Growth) -> str:
 
 
 def solved_over_time(summary: Summary) -> Chart | None:
-    """For each time limit, how many problems a run with that limit would have finished."""
     if not summary.proved_in:
         return None
     first = math.floor((min(summary.proved_in) - 1) / STEPS)
-    last = math.floor(max(summary.proved_in) / STEPS) + 1
+    last = math.floor(max(summary.proved_in | summary.settled_in) / STEPS) + 1
     ticks = tuple((k * STEPS, power_of_ten(k)) for k in range(first, last + 1))
 
     def staircase(counts: Counter[int]) -> tuple[Point, ...]:
@@ -78,7 +77,7 @@ def solved_over_time(summary: Summary) -> Chart | None:
         )
 
     return Chart(
-        "Problems whose search had ended by each time.",
+        "How many problems had their answer by each time.",
         Axis("seconds for one problem", ticks),
         linear_axis("problems", summary.statuses["proved"]),
         (

@@ -13,6 +13,7 @@ Row = dict[str, Any]
 STATUSES = ("proved", "unknown", "timeout", "unsupported", "invalid", "crashed")
 FILES = {"certificate": "certificates/{}.json", "proof": "proofs/{}.txt", "html": "proofs/{}.html"}
 """The keys under which a row names its files, and where these lie in the folder."""
+TIMES = ("seconds", "proved_after", "settled_after")
 
 _BASE = re.compile(r"\(?(\d{1,200}(?:/\d{1,200})?)\)?(?:\*\*\(1/([1-9]\d{0,3})\))?")
 
@@ -25,7 +26,7 @@ def parse_row(line: bytes | str) -> Row | None:
         row["problem"].encode(errors="surrogateescape")
         sound = (
             row["status"] in STATUSES
-            and 0 <= row["seconds"] < float("inf")
+            and all(0 <= row.get(key, row["seconds"]) < float("inf") for key in TIMES)
             and all(isinstance(row.get(key) or "", str) for key in (*FILES, "goal", "sha256"))
         )
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
@@ -62,8 +63,11 @@ def _growth(value: Any) -> Growth | None:
 
 
 def is_settled(row: Row) -> bool:
-    """Whether it diverges, or has one degree on both sides, or is exponential on both."""
-    lower, upper = bounds(row)
+    return settles(*bounds(row))
+
+
+def settles(lower: Growth | None, upper: Growth | None) -> bool:
+    """Whether it is divergence, or one degree on both sides, or exponential on both."""
     lower = lower or polynomial(0)
     if upper is None:
         return lower == INFINITE

@@ -24,6 +24,11 @@ class Class(NamedTuple):
     settled: int
 
 
+def _step(row: Row, time: str) -> int:
+    seconds: float = row[time if time in row else "seconds"]
+    return math.ceil(STEPS * math.log10(max(seconds, 0.001)))
+
+
 class Summary:
     def __init__(self, rows: Iterable[Row] = ()) -> None:
         self.statuses = dict.fromkeys(STATUSES, 0)
@@ -40,12 +45,11 @@ class Summary:
         if row["status"] == "proved":
             growth = bounds(row)[1] or INFINITE
             group = {"exponential": _EXPONENTIAL, "finite": finite("")}.get(growth.kind, growth)
-            step = math.ceil(STEPS * math.log10(max(row["seconds"], 0.001)))
             self._proved[group] += 1
-            self.proved_in[step] += 1
+            self.proved_in[_step(row, "proved_after")] += 1
             if is_settled(row):
                 self._settled[group] += 1
-                self.settled_in[step] += 1
+                self.settled_in[_step(row, "settled_after")] += 1
 
     @property
     def total(self) -> int:

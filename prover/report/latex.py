@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections.abc import Iterable, Sequence
-from itertools import zip_longest
+from itertools import groupby, zip_longest
 
 from prover.report.document import (
     Block,
@@ -19,15 +19,17 @@ from prover.report.document import (
     Power,
     Subscript,
     Table,
+    row,
 )
 from prover.report.tex import SIGNS, tex_text
 from prover.report.typesetting import Item, as_base, items, line_width, pieces
 
 MACROS = {
-    r"\provername": r"\mathord{\textnormal{\textsf{#1}}}",
-    r"\proverchar": r"\ensuremath{\langle}U+#1\ensuremath{\rangle}",
+    r"\provername": r"[1]{\mathord{\textnormal{\textsf{#1}}}}",
+    r"\proverchar": r"[1]{\ensuremath{\langle}U+#1\ensuremath{\rangle}}",
+    r"\provercell": r"{\raggedright\hangindent=1em\relax}",
 }
-"""For a name with unusual characters, and for a character that LaTeX has no command for."""
+"""For an unusual name, a character that LaTeX has no command for, and a cell that may wrap."""
 
 LINE = 76
 """The characters that fit on a line of a paper, roughly."""
@@ -46,7 +48,7 @@ def render_latex(document: Document) -> str:
     head = rf"\noindent\textbf{{{tex_text(document.title)}:}} {_line(document.answer)}"
     body = "\n\n".join([head, *_blocks(document.blocks, depth=0)])
     layout = r"\begingroup\raggedright\setlength{\parindent}{0pt}\setlength{\parskip}{0.5ex}"
-    macros = [rf"\providecommand{{{m}}}[1]{{{text}}}" for m, text in MACROS.items() if m in body]
+    macros = [rf"\providecommand{{{m}}}{text}" for m, text in MACROS.items() if m in body]
     return "\n".join([layout, *macros, _wrapped(body), r"\par\endgroup", ""])
 
 
@@ -72,7 +74,7 @@ def _block(block: Block, depth: int) -> str:
     inside = "\n\n".join(_blocks(block.blocks, depth + 1))
     if depth >= DEEPEST:
         return inside
-    return "\n".join([r"{\addtolength{\leftskip}{1.5em}", inside, r"\par}"])
+    return "\n".join([r"{\nopagebreak\addtolength{\leftskip}{1.5em}", inside, r"\par}"])
 
 
 def _table(rows: Sequence[Sequence[Line]], room: int) -> str:
@@ -80,10 +82,10 @@ def _table(rows: Sequence[Sequence[Line]], room: int) -> str:
     columns = _columns(widths, room - GAP * (len(widths) - 1))
     if len(rows) > ROWS or columns != widths:
         spec = "".join(rf"p{{{(w + 1) / LINE:.2f}\linewidth}}" for w in columns)
-        start, end = r"\raggedright ", r" \tabularnewline"
+        start, end = r"\provercell ", r" \tabularnewline"
     else:
         spec, start, end = "l" * len(widths), "", r" \\"
-    lines = [" & ".join(start + _line(cell) for cell in row) + end for row in rows]
+    lines = [" & ".join(start + _line(cell) for cell in cells) + end for cells in rows]
     return "\n\n".join(
         "\n".join([rf"\begin{{tabular}}{{@{{}}{spec}@{{}}}}", *chunk, r"\end{tabular}"])
         for chunk in (lines[i : i + ROWS] for i in range(0, len(lines), ROWS))
@@ -98,7 +100,11 @@ def _columns(widths: list[int], room: int) -> list[int]:
 
 
 def _line(line: Line) -> str:
-    source = "".join(_math(p.formula) if isinstance(p, Math) else tex_text(p) for p in line)
+    source = ""
+    # Formulas that touch become one, so that TeX spaces the operator between them.
+    for is_math, run in groupby(line, lambda part: isinstance(part, Math)):
+        parts = [part.formula if isinstance(part, Math) else part for part in run]
+        source += _math(row(*parts)) if is_math else tex_text("".join(map(str, parts)))
     # After \\ or \tabularnewline, these would be read as arguments.
     return "{}" + source if source.lstrip().startswith(("[", "*")) else source
 

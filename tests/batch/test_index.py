@@ -9,7 +9,7 @@ from tests.batch.tools import SETTINGS, made_up
 HOSTILE = '</script><img src=x onerror="alert(1)">'
 ROWS = [
     made_up("db/x/p10.trs", 1, 10, seconds=10.0),
-    made_up("db/x/p2.trs", 2, 2, seconds=9.0),
+    made_up("db/x/p2.trs", 2, 2, seconds=9.0, proved_after=0.3, settled_after=8.0),
     made_up("db/y/e.trs", "2^n", "2^n", seconds=0.5),
     made_up("db/y/open.trs", status="timeout", seconds=60.0),
     made_up(f"db/{HOSTILE}", status="invalid", reason=HOSTILE, seconds=0.1),
@@ -59,12 +59,12 @@ def test_summary_chart_and_hostile_names(index):
     assert index.locator("img").count() == 0
 
 
-def test_the_curves_count_what_was_finished_by_each_time():
+def test_the_curves_count_what_was_answered_by_each_time():
     chart = solved_over_time(Summary(ROWS))
     ticks = {label: x for x, label in chart.x.ticks}
     proved, settled = (
         [max(p.y for p in series.points if p.x <= ticks[t]) for t in ("0.1", "1", "10")]
         for series in chart.series
     )
-    assert (proved, settled) == ([0, 1, 3], [0, 1, 2])
+    assert (proved, settled) == ([0, 2, 3], [0, 1, 2])
     assert solved_over_time(Summary()) is None
