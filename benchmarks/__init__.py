@@ -1,0 +1,1 @@
+"""Measurements of the prover. None of them is a test."""
