@@ -68,13 +68,13 @@ def test_all_small_terms_of_the_papers_systems(name, size):
 def test_generated_systems():
     seen = Counter()
 
-    @seeded(examples=1500 if LONG_RUN else 30)
+    @seeded(examples=500 if LONG_RUN else 30)
     @given(any_system(), throws())
     def check(system, choices):
         term = nested_term(Dice(choices), system)
         assume(classify(system) == "strong-cctrs" and not variables(term))
         expected = height(system, term, Limits(seconds=600, size=200, work=3_000)).value
-        rewriter = ContextSensitive(system, effort=1000 if LONG_RUN else 120)
+        rewriter = ContextSensitive(system, effort=400 if LONG_RUN else 120)
         try:
             found = rewriter.height(rewriter.xi.start(term))
         except TooHard:

@@ -4,21 +4,23 @@ import os
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from contextlib import suppress
 from itertools import cycle
 
 import click
 from hypothesis import Phase, assume, given
+from hypothesis.errors import Unsatisfiable
 
 from tests.differential.dice import throws
 from tests.differential.systems import FAMILIES, seeded, systems
 from tests.differential.trial import GOALS, Tally, entries, examine, turn
 
 BATCH = 25
-MIX = ["sorted", "unsorted", "mutant", "sorted", "loop", "tangle", "mutant", "unsorted", "twins"]
+MIX = [*FAMILIES, "sorted", "unsorted", "mutant", "sorted"]
 
 
 def generate(total, number, families):
-    """Batches of (system, throws), with no system twice."""
+    """Batches of (system, throws), with no system twice. A small family may run dry."""
     seen = set()
     for index, family in enumerate(cycle(families)):
         batch = []
@@ -30,9 +32,10 @@ def generate(total, number, families):
             seen.add(system.rules)
             batch.append((system, choices))  # noqa: B023
 
-        collect()
+        with suppress(Unsatisfiable):
+            collect()
         yield batch[: len(batch) - max(0, len(seen) - total)]
-        if len(seen) >= total:
+        if len(seen) >= total or (not batch and len(families) == 1):
             return
 
 

@@ -23,6 +23,7 @@ from prover.rewriting.terms import (
 from tests.differential.dice import Dice, throws
 from tests.differential.mutations import mutant
 from tests.differential.programs import LIBRARY, SORTED, UNSORTED, Program, guarded_loop
+from tests.differential.traps import descents, overlaps
 
 
 def _tangle(dice):
@@ -53,6 +54,8 @@ FAMILIES = {
     "sorted": _sorted,
     "loop": guarded_loop,
     "mutant": mutant,
+    "descent": descents,
+    "overlap": overlaps,
 }
 
 

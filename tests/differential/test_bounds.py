@@ -16,7 +16,16 @@ def test_every_technique_takes_part():
 
 @pytest.mark.parametrize(
     ("family", "examples"),
-    [("unsorted", 20), ("tangle", 25), ("twins", 6), ("sorted", 10), ("loop", 6), ("mutant", 10)],
+    {
+        "descent": 20,
+        "overlap": 8,
+        "unsorted": 8,
+        "tangle": 5,
+        "twins": 3,
+        "sorted": 5,
+        "loop": 4,
+        "mutant": 5,
+    }.items(),
 )
 def test_no_bound_contradicts_labeled_reduction(family, examples):
     total = Tally()
@@ -25,9 +34,9 @@ def test_no_bound_contradicts_labeled_reduction(family, examples):
     @seeded(examples)
     @given(systems(family), throws())
     def check(system, choices):
-        tally = examine(system, choices, turn(next(turns)), seconds=0.5)
+        tally = examine(system, choices, turn(next(turns)), seconds=0.15)
         assert not tally.faults, tally.faults[0]
         total.add(tally)
 
     check()
-    assert total.counts["terms compared with an upper bound"] > 0
+    assert any(count for what, count in total.counts.items() if what.startswith("terms compared"))

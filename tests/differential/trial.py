@@ -137,7 +137,7 @@ def examine(system, throws, chosen, seconds):
         for lower, first in growths[below, "lower"]:
             for upper, second in growths[above, "upper"]:
                 if upper < lower:
-                    report("WRONG BOUND", f"{first} and {second}", f"{upper} is below {lower}")
+                    report("WRONG BOUND", f"{first} and {second}", "the bounds cross")
 
     basic = truth("runtime")
     settled = "terminating" if len(basic.exact.values) >= 5 else "undecided"
