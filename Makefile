@@ -4,10 +4,13 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 TPDB ?= ../shared/tpdb
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
+# As pip does for a wheel. Where Python may not write bytecode itself, this halves every start-up.
+COMPILE := $(BIN)/python -m compileall -q prover
 
 .PHONY: test lint speed results clean
 
 test: .venv/.tests
+	$(COMPILE)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal -rs $(ARGS)
 
 lint: .venv/.lints
@@ -20,6 +23,7 @@ speed: .venv/.tests
 	$(BIN)/python -m benchmarks.speed $(TPDB)
 
 results: .venv/.runs
+	$(COMPILE)
 	$(BIN)/python -m benchmarks.results $(TPDB)
 
 clean:
@@ -30,6 +34,7 @@ clean:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed.")'
 	$(PYTHON) -m venv .venv
 	$(INSTALL) .
+	$(COMPILE)
 	touch $@
 
 .venv/.tests: .venv/.runs

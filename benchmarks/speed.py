@@ -3,6 +3,7 @@
 Times are given in baselines, the time of `python -c "import z3, lark"` in the same run.
 """
 
+import compileall
 import contextlib
 import json
 import math
@@ -144,6 +145,8 @@ def limits(folder: Path) -> None:
 def main(tpdb: Path, timeout: float, only: tuple[str, ...]) -> None:
     # A shell starts a background job with SIGINT ignored, and the children would inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)
+    # The baseline's libraries have their bytecode from pip.
+    compileall.compile_dir(Path(prover.__file__).parent, quiet=1)
     with tempfile.TemporaryDirectory() as folder:
         if "settled" in only:
             settled(tpdb, timeout)

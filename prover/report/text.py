@@ -165,12 +165,12 @@ def _is_call(parts: tuple[Formula, ...]) -> bool:
 
 def _is_bracketed(parts: tuple[Formula, ...]) -> bool:
     """Whether the first part opens a bracket that only the last one closes."""
-    if not parts or parts[0] not in ("(", "["):
+    if not parts or parts[0] not in ("(", "[", "{"):
         return False
     depth = 0
     for i, part in enumerate(parts):
         if isinstance(part, str):
-            depth += sum(map(part.count, "([")) - sum(map(part.count, ")]"))
+            depth += sum(map(part.count, "([{")) - sum(map(part.count, ")]}"))
         if depth == 0:
             return i == len(parts) - 1
     return False

@@ -1,0 +1,42 @@
+import pytest
+
+from prover.kernel.envelope import dumps, seal
+from tests.cli.test_prove import imported
+from tests.runner.tools import EVEN, even_proof, prove, python
+
+
+def test_a_saved_certificate_is_valid_without_z3(tmp_path):
+    assert prove(EVEN, "--certificate", tmp_path / "even.json").returncode == 0
+    done = python("-X", "importtime", "-m", "prover", "check", EVEN, tmp_path / "even.json")
+    assert done.returncode == 0
+    assert done.stdout.startswith("valid: crc(n) = Θ(2^n)\nexplicit upper bound: ")
+    assert "prover" in imported(done) and not imported(done) & {"z3", "sympy"}
+
+
+def test_the_proof_of_a_certificate_on_stdin():
+    done = prove("check", EVEN, "-", "--proof", stdin=dumps(seal("runtime", even_proof("a"))))
+    assert done.stdout.startswith("valid: crc(n) = O(3^n)\n") and "Upper bound" in done.stdout
+
+
+def test_an_invalid_certificate_names_what_fails(tmp_path):
+    (tmp_path / "even.json").write_text(dumps(seal("runtime", even_proof("c"))))
+    with open(EVEN) as file:
+        looping = file.read().replace("even(0) -> true", "even(0) -> even(0)")
+    done = prove("check", "-", tmp_path / "even.json", stdin=looping)
+    assert done.returncode == 1
+    assert done.stdout.startswith("invalid: ") and "rule 1" in done.stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "stdin", "status", "message"),
+    [
+        ([EVEN, "-"], dumps(seal("runtime")), 1, "holds no proof"),
+        ([EVEN, "-"], "{", 2, "not JSON"),
+        ([EVEN, "absent.json"], "", 2, "absent.json: No such file"),
+        (["-", "-"], "", 2, "Only one"),
+    ],
+)
+def test_nothing_to_check(arguments, stdin, status, message):
+    done = prove("check", *arguments, stdin=stdin)
+    assert done.returncode == status
+    assert message in done.stdout + done.stderr
