@@ -15,8 +15,8 @@ from collections.abc import Callable, Iterable
 from queue import Empty, SimpleQueue
 from typing import IO, Self
 
+from prover.search.limits import OUT_OF_MEMORY
 from prover.search.options import Side
-from prover.search.worker import OUT_OF_MEMORY
 
 _BOOT = (
     "import sys; side, megabytes, *sys.path = sys.argv[1:]; "

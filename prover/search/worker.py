@@ -26,11 +26,10 @@ from typing import Any, BinaryIO
 
 from prover.kernel.envelope import seal
 from prover.kernel.fields import Json
+from prover.search.limits import OUT_OF_MEMORY
 from prover.search.options import Side
 from prover.search.task import Found, Known, OutOfTime, Task, Technique
 
-OUT_OF_MEMORY = 3
-"""The exit status of a worker that has reached its memory limit."""
 PR_SET_PDEATHSIG = 1
 
 

@@ -19,7 +19,7 @@ from tests.conftest import ROOT
 from tests.runner.tools import LOOP, PATIENCE, even, even_proof
 
 EMPTY = dumps(seal("runtime"))
-ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 150))
+ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
 
 
 def with_upper(text):

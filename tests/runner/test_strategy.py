@@ -6,6 +6,7 @@ import prover
 from prover.search import strategy
 from prover.search.options import Choice, Choices, Count, Declaration, Switch
 from prover.search.strategy import Attempt, StrategyError, built_in, load_strategy, parse_strategy
+from tests.conftest import ROOT
 
 OPTIONS = (
     Choice("shape", "linear", ("linear", "cubic")),
@@ -93,3 +94,14 @@ def test_files_that_cannot_be_read(tmp_path):
 def test_recipe_b_has_no_derivational_bounds(stated, goal):
     with pytest.raises(StrategyError, match="Recipe B"):
         prover.analyse(prover.parse(stated + "(RULES a -> b)"), goal, strategy="recipe-b")
+
+
+def test_the_manual_lists_every_technique_and_option():
+    page = (ROOT / "docs" / "strategies.md").read_text(encoding="utf-8")
+    for side in ("upper", "lower"):
+        for name, technique in strategy.declarations(side).items():
+            assert f"### `{name}`" in page
+            for option in technique.options:
+                assert f"| `{option.name}` |" in page
+                assert all(f'`"{value}"`' in page for value in getattr(option, "values", ()))
+    assert parse_strategy(page.split("```toml")[1].split("```")[0], "example").lower
