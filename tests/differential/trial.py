@@ -1,6 +1,7 @@
 """One generated system, put to attempts of the built-in strategies, the kernel and the truth."""
 
 import json
+import math
 import signal
 import time
 import traceback
@@ -10,7 +11,6 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
-from itertools import cycle, islice
 
 from prover.formats import write
 from prover.kernel.errors import CertificateError
@@ -18,19 +18,19 @@ from prover.kernel.growth import Base, exponential
 from prover.kernel.lower import check_lower
 from prover.kernel.upper import check_part, check_upper
 from prover.rewriting.classify import classify
-from prover.search.strategy import Attempt, StrategyError, built_in, declarations, load_strategy
+from prover.search.strategy import Attempt, StrategyError, built_in, load_strategy
 from prover.search.task import Found, Known, OutOfTime, Task
 from tests.differential.truth import Truth
 
 GOALS = ("runtime", "derivational")
 LOOSE = exponential(Base(Fraction(16)))
 SHARES = {
-    ("runtime", "upper"): 2,
-    ("derivational", "upper"): 1,
-    ("runtime", "lower"): 1,
-    ("derivational", "lower"): 1,
+    ("runtime", "upper"): 1.4,
+    ("derivational", "upper"): 0.7,
+    ("runtime", "lower"): 0.5,
+    ("derivational", "lower"): 0.3,
 }
-"""How many attempts of each kind a system gets. They take turns."""
+"""How many attempts of each kind a system gets on average. They take turns."""
 
 
 @dataclass(frozen=True)
@@ -63,20 +63,10 @@ def turn(index, factor=1):
     """The attempts for the system of this index."""
     chosen = []
     for kind, share in SHARES.items():
-        if every := entries(*kind):
-            count = min(share * factor, len(every))
-            start = index * count % len(every)
-            chosen += islice(cycle(every), start, start + count)
+        every = entries(*kind)
+        start, end = (math.ceil(i * share * factor) for i in (index, index + 1))
+        chosen += [every[i % len(every)] for i in range(start, min(end, start + len(every)))]
     return chosen
-
-
-def unused_techniques():
-    return [
-        name
-        for side in ("upper", "lower")
-        for name in declarations(side)
-        if not any(e.attempt.technique == name for goal in GOALS for e in entries(goal, side))
-    ]
 
 
 @dataclass

@@ -26,6 +26,7 @@ class Truth:
         self.goal = goal
         self.dice = Dice(throws)
         self.counts = counts
+        self._instances = {}
         self.exact = complexity(system, goal, LARGEST[goal], effort(2_500))
 
     @property
@@ -83,8 +84,9 @@ class Truth:
             if not self.is_start_term(term):
                 yield f"{term} is no start term"
                 return
-            cost = height(self.system, term, effort(6_000)).value
-            if cost is None:
+            if term not in self._instances:
+                self._instances[term] = height(self.system, term, effort(6_000)).value
+            if (cost := self._instances[term]) is None:
                 self.counts["lower bound instances too hard to evaluate"] += 1
                 break
             self.counts["terms compared with a lower bound"] += 1

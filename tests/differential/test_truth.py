@@ -1,0 +1,58 @@
+"""The comparisons can fail: here a bound for one system is held against another."""
+
+from collections import Counter
+from dataclasses import replace
+
+import pytest
+
+import prover
+from prover.kernel.growth import polynomial
+from tests.differential.truth import Truth
+
+LINEAR = "f(0) -> 0  f(s(x)) -> f(x)"
+
+
+def system_of(rules):
+    return prover.parse(f"(VAR x) (RULES {rules})")
+
+
+def truth(rules):
+    return Truth(system_of(rules), "runtime", bytes(range(256)), Counter())
+
+
+@pytest.fixture(scope="module")
+def proved():
+    result = prover.analyse(system_of(LINEAR), goal="runtime", timeout=120)
+    assert result.upper.growth == result.lower.growth == polynomial(1)
+    return result
+
+
+def test_true_bounds_pass(proved):
+    assert list(truth(LINEAR).against_upper(proved.upper)) == []
+    assert list(truth(LINEAR).against_lower(proved.lower)) == []
+
+
+def test_an_upper_bound_that_is_too_low(proved):
+    found = "\n".join(truth("f(0) -> 0  f(s(x)) -> f(x) | f(x) -> 0").against_upper(proved.upper))
+    for complaint in ("its value is", "the bound for its size is", "the exact value at"):
+        assert complaint in found
+
+
+def test_an_upper_bound_for_a_system_that_loops(proved):
+    looping = truth("f(0) -> 0  f(s(x)) -> 0 | f(s(x)) -> 0")
+    assert "loops" in list(looping.against_upper(proved.upper))[-1]
+    assert "loops" in next(looping.against_part({"f": polynomial(1)}))
+
+
+def test_a_lower_bound_that_is_too_high(proved):
+    assert "is claimed" in next(truth("f(0) -> 0  f(s(x)) -> 0").against_lower(proved.lower))
+
+
+def test_a_lower_bound_from_terms_that_are_not_basic(proved):
+    found = truth(f"{LINEAR}  s(x) -> x").against_lower(proved.lower)
+    assert any("no start term" in complaint for complaint in found)
+
+
+def test_a_class_that_the_costs_do_not_have(proved):
+    inflated = replace(proved.lower, growth=polynomial(2))
+    assert "slower than their class" in next(truth(LINEAR).against_lower(inflated))
