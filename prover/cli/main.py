@@ -1,5 +1,6 @@
 """The entry point. `prove FILE` is the default command, and each command loads on demand."""
 
+import gc
 import io
 import os
 import signal
@@ -13,6 +14,7 @@ SUBCOMMANDS = {"check": "check", "eval": "evaluate", "transform": "transform", "
 
 def main() -> NoReturn:
     began = time.monotonic()
+    gc.set_threshold(50_000)  # Start-up makes many objects and next to no garbage.
     args = sys.argv[1:]
     name = "python -m prover" if os.path.basename(sys.argv[0]) == "__main__.py" else "prove"
     module = "prove"

@@ -18,8 +18,9 @@ from typing import IO, Self
 from prover.search.limits import OUT_OF_MEMORY
 from prover.search.options import Side
 
+# Imports and searches build much that stays alive, so frequent collections only cost time.
 _BOOT = (
-    "import sys; side, megabytes, *sys.path = sys.argv[1:]; "
+    "import gc, sys; gc.set_threshold(50_000); side, megabytes, *sys.path = sys.argv[1:]; "
     "from prover.search.worker import main; main(side, int(megabytes))"
 )
 
