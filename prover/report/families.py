@@ -48,7 +48,7 @@ class Notation:
             sign = (" - " if c < 0 else " + ") if parts else "-" * (c < 0)
             if abs(c) != 1 or not factors:
                 tight = c.denominator == 1 and monomial and monomial[0][1]
-                parts += [sign, number(abs(c)), "·" if factors and not tight else ""]
+                parts += [sign, number(max(c, -c)), "·" if factors and not tight else ""]
             else:
                 parts.append(sign)
             parts.append(joined("·", factors))
@@ -97,8 +97,8 @@ class Notation:
         if not node.tried:
             return Name(node.symbol)
         rules = sorted(rule.number for rule in self.system.defined[node.symbol])
-        left = [number(i) for i in rules if not node.tried >> i & 1]
-        return Subscript(Name(node.symbol), row("{", joined(",", left), "}") if left else "∅")
+        left = ",".join(str(i) for i in rules if not node.tried >> i & 1)
+        return Subscript(Name(node.symbol), f"{{{left}}}" if left else "∅")
 
 
 def as_run(node: Node) -> tuple[Word, Count, Node] | None:

@@ -1,6 +1,7 @@
 """The proof of a lower bound, from what the kernel replayed."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 
 from prover.kernel.lower import LowerBound
 from prover.kernel.lower.bound import Family, Loop
@@ -85,7 +86,7 @@ def _key(bound: LowerBound) -> Iterator[Block]:
     """The notation that this proof uses."""
     flags = bound.start.flags
     for event in (e for cases in bound.theory.cases for case in cases for e in case.events):
-        flags |= event.before.flags | (event.after.flags if event.kind == "rewrite" else 0)
+        flags |= event.before.flags | event.after.flags & ~VAGUE
     line: list[str | Math] = []
     if flags & ITERATED:
         line += [
@@ -101,64 +102,72 @@ def _key(bound: LowerBound) -> Iterator[Block]:
         yield paragraph(*line[:-1], str(line[-1]).rstrip())
 
 
+@dataclass
+class _Attempt:
+    redex: Node
+    rule: int
+    depth: int
+    recursions: list[Node] = field(default_factory=list)
+    """Its conditions in which a hypothesis is used."""
+    fails: bool = False
+
+
+def _attempts(events: Sequence[Event], group: range) -> list[_Attempt]:
+    attempts: list[_Attempt] = []
+    latest: dict[int, _Attempt] = {}
+    recursive = 0
+    """Up to which depth the open conditions have used a hypothesis."""
+    for event in events:
+        if event.kind == "try":
+            attempts.append(_Attempt(event.before, event.number, event.depth))
+            latest[event.depth + 1] = attempts[-1]
+        elif event.kind == "lemma" and event.number in group:
+            recursive = event.depth
+        elif event.kind in ("holds", "fails", "leave"):
+            latest[event.depth].fails = event.kind == "fails"
+            if recursive == event.depth:
+                latest[event.depth].recursions.append(event.before)
+                recursive -= 1
+    return [attempt for attempt in attempts if attempt.recursions]
+
+
 def _waste(system: System, theory: Theory) -> Iterator[Block]:
-    """Where an induction step needs its hypotheses several times, also in attempts that fail."""
+    """For each induction that needs its hypotheses several times, what a failed attempt repeats."""
     for group in theory.groups:
         for number in group:
             step = theory.cases[number][-1]
-            notation = Notation(system, theory.lemmas[number].parameters, step.named)
-            uses = _uses(step.events, group)
-            lost = [(use, rule) for use, rule, failed in uses if failed]
-            if not lost or len(uses) < 2:
-                continue
-            kept = [(use, rule) for use, rule, failed in uses if not failed]
-            line: list[str | Math] = [
-                "Failed attempts repeat work. On ",
-                math(notation.term(step.term)),
-                ", ",
-            ]
-            line += [*_evaluations(notation, lost), " in attempts that fail, so that work is lost."]
-            if kept:
-                line += [" Then ", *_evaluations(notation, kept), "."]
-            line.append(
-                " Evaluating the call once, in one rule, and branching on its result avoids this."
-            )
-            yield paragraph(*line)
-            break
+            uses = sum(event.kind == "lemma" and event.number in group for event in step.events)
+            attempts = _attempts(step.events, group)
+            failed = [attempt for attempt in attempts if attempt.fails]
+            if failed and uses > 1:
+                notation = Notation(system, theory.lemmas[number].parameters, step.named)
+                outermost = min(failed, key=lambda attempt: attempt.depth)
+                yield _repetition(notation, outermost, attempts)
+                break
 
 
-def _uses(events: Sequence[Event], group: range) -> list[tuple[Node, int, bool]]:
-    """Each use of a hypothesis, with a rule that asks for it, or 0, and whether that fails.
+def _repetition(notation: Notation, failed: _Attempt, attempts: Sequence[_Attempt]) -> Block:
+    def evaluates(attempt: _Attempt) -> list[str | Math]:
+        terms = [part for t in attempt.recursions for part in (" and ", math(notation.term(t)))]
+        return [f"rule {attempt.rule} evaluates ", *terms[1:]]
 
-    Of the attempts around the use, it is the outermost that fails, or else the outermost.
-    """
-    uses: list[tuple[Node, int, bool]] = []
-    begins: dict[int, int] = {}
-    for event in events:
-        if event.kind == "lemma" and event.number in group:
-            uses.append((event.before, 0, False))
-        elif event.kind == "try":
-            begins[event.depth + 1] = len(uses)
-        elif event.kind in ("holds", "fails"):
-            for i in range(begins[event.depth], len(uses)):
-                if event.kind == "fails" or not uses[i][2]:
-                    uses[i] = uses[i][0], event.number, event.kind == "fails"
-    return uses
-
-
-def _evaluations(notation: Notation, uses: Iterable[tuple[Node, int]]) -> Line:
-    line: list[str | Math] = []
-    by_rule: dict[int, dict[Node, None]] = {}
-    for use, rule in uses:
-        by_rule.setdefault(rule, {})[use] = None
-    for rule, terms in by_rule.items():
-        line += [
-            " and " * bool(line),
-            f"rule {rule} evaluates " if rule else "later steps evaluate ",
-        ]
-        for i, term in enumerate(terms):
-            line += [" and " * bool(i), math(notation.term(term))]
-    return tuple(line)
+    line: list[str | Math] = ["Failed attempts repeat work. On ", math(notation.term(failed.redex))]
+    line += [", ", *evaluates(failed), " and then fails, so that work is lost. "]
+    rivals = {
+        attempt.rule: attempt
+        for attempt in attempts
+        if (attempt.depth, attempt.redex.args) == (failed.depth, failed.redex.args)
+        and attempt.rule != failed.rule
+    }
+    if not rivals:
+        return paragraph(*line, "Later steps do it again.")
+    for i, rival in enumerate(rivals.values()):
+        line += [", and " if i else "Starting afresh, ", *evaluates(rival)]
+    return paragraph(
+        *line,
+        ". The same happens at every level of the recursion. To avoid it, make the recursive call "
+        "once, in a single rule, and let an auxiliary function branch on the result.",
+    )
 
 
 def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterator[Block]:
@@ -181,6 +190,9 @@ def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterato
         others = ", ".join(str(i + 1) for i in group if i != number)
         line += [". By induction on ", math(N), f", together with Lemma {others}" * bool(others)]
     yield paragraph(*line, ":")
+    if len(cases) == 1 and cases[0].cost == cases[0].claim and not cases[0].named:
+        yield Indented(tuple(_trace(notation, cases[0].events, group)))
+        return
     blocks: list[Block] = []
     for case in cases:
         blocks += _case(Notation(system, lemma.parameters, case.named), case, group, len(cases) > 1)
@@ -191,7 +203,11 @@ def _case(notation: Notation, case: Case, group: range, titled: bool) -> Iterato
     total: list[Formula] = [notation.count(case.cost)]
     if case.cost != case.claim:
         total += [" ≥ ", notation.count(case.claim)]
-    line: list[str | Math] = ["For ", math(notation.count(case.n)), ", "] if titled else []
+    line: list[str | Math] = []
+    if titled and case.n.parameters:
+        line = ["For ", math(notation.count(case.n)), ", "]
+    elif titled:
+        line = ["For ", math(N, " = ", notation.count(case.n)), ", "]
     line += [math(notation.term(case.term)), " costs ", math(*total)]
     for i, (name, bound) in enumerate(case.named.items()):
         line += [

@@ -9,7 +9,7 @@ from itertools import count
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_mapping, as_record
 from prover.kernel.growth import INFINITE, Base, Growth, exponential
-from prover.kernel.lower.counts import Count, constant, times, total, weight
+from prover.kernel.lower.counts import Count, bits, constant, times, total, weight
 from prover.kernel.lower.families import (
     LIVE,
     TRIED,
@@ -30,6 +30,7 @@ from prover.rewriting.terms import App, Term, Var
 
 MOST_SYMBOLS = 5_000
 """That a start term of an exponential bound may gain from n to n + 1."""
+BASE_BITS = 200
 
 
 @dataclass(frozen=True)
@@ -159,8 +160,8 @@ def growth(size: Count, cost: Count) -> Growth:
     slope = int(size.at(1) - size.at(0))
     if not size.is_linear or (cost.parameters and not slope):
         raise Rejected("size", "the size of the start terms must be linear in n")
-    if base > 1 and slope > MOST_SYMBOLS:
-        raise TooLarge("the start terms grow by too many symbols")
+    if base > 1 and (slope > MOST_SYMBOLS or bits(base) > BASE_BITS):
+        raise TooLarge("the base of the bound has too many digits")
     return exponential(Base(Fraction(base), slope if base > 1 else 1), degree)
 
 

@@ -106,7 +106,7 @@ def total(counts: Iterable[Count]) -> Count:
 
 
 def times(left: Count, right: Count, meter: Meter) -> Count:
-    meter.spend(weight(left) * weight(right))
+    meter.spend(2 * weight(left) * weight(right))
     return left * right
 
 
@@ -153,7 +153,7 @@ def power(base: Rational, exponent: Count) -> Count:
     c, slope = exponent.constant, exponent - exponent.constant
     if not (c.denominator == 1 and slope.is_natural and slope.is_linear):
         raise Rejected("exponent", "a parameter in an exponent must get a linear value")
-    if any(abs(k) * bits(base) > BITS for k in exponent.terms.values()):
+    if any(abs(int(k)) * bits(base) > BITS for k in exponent.terms.values()):
         raise TooLarge("a power has too many digits")
     factors = sorted((m[0][0], 0, base ** int(k)) for m, k in slope.terms.items())
     return Count([(tuple(factors), Fraction(base) ** int(c))])

@@ -138,16 +138,14 @@ class Families:
     def iterate(self, word: Word, exponent: Count, base: Node) -> Node:
         """wᵉ(t), in normal form."""
         copies = int(exponent.constant)
-        self.meter.spend(4 + copies * len(word) + weight(exponent))
+        self.meter.spend(4 + (copies + 1) * len(word) + weight(exponent))
         top, exponent = list(word * copies), exponent - copies
         if not exponent:
             return self.plug(top, base)
         for period in range(1, len(word)):
-            if len(word) % period == 0:
-                self.meter.spend(len(word) // 16)
-                if word[period:] == word[:-period]:
-                    word, exponent = word[:period], exponent * (len(word) // period)
-                    break
+            if len(word) % period == 0 and word[period:] == word[:-period]:
+                word, exponent = word[:period], exponent * (len(word) // period)
+                break
         while True:
             self.meter.spend(1 + len(word) // 16)
             if isinstance(base, Iteration) and base.word == word:

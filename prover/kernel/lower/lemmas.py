@@ -25,6 +25,7 @@ from prover.kernel.lower.notation import (
 from prover.kernel.lower.reduction import Event, Reduction
 
 MOST_PARAMETERS = 16
+MOST_CASES = 1000
 FIELDS = {
     "rule": ["at", "rule"],
     "holds": [],
@@ -111,8 +112,8 @@ class Theory:
         self.lemmas += lemmas
         for lemma, record in zip(lemmas, records, strict=True):
             cases = read_list(record["cases"], "the cases", self.families.meter)
-            if not cases:
-                raise Malformed("a lemma needs a case")
+            if not 1 <= len(cases) <= MOST_CASES:
+                raise Malformed(f"a lemma needs from 1 to {MOST_CASES} cases")
             d = len(cases) - 1
             ns = [*map(constant, range(d)), parameter(0) + d]
             self.cases.append(
@@ -133,6 +134,7 @@ class Theory:
 
     def _case(self, lemma: Lemma, n: Count, value: Json) -> Case:
         families, meter = self.families, self.families.meter
+        meter.spend(20)
         where = f"lemma {len(self.cases)}"
         record = as_record(value, "a case", ["steps", "outputs"])
         term = families.substitute(lemma.term, {0: n})

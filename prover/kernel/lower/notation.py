@@ -90,9 +90,10 @@ def read_symbol(token: Json, families: Families) -> tuple[str, int]:
     if symbol not in families.system.signature:
         raise Malformed(f"the system has no symbol {symbol[:40]!r}")
     for number in numbers:
-        tried |= 1 << read_index(number, "a rule's number")
-    if tried & ~families.all_rules.get(symbol, 0):
-        raise Malformed(f"a label of {symbol} names a rule of another symbol")
+        rule = families.system.numbered.get(read_index(number, "a rule's number"))
+        if rule is None or rule.lhs.symbol != symbol:
+            raise Malformed(f"a label of {symbol} names a rule that is not its own")
+        tried |= 1 << rule.number
     return symbol, tried
 
 

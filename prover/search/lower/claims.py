@@ -4,9 +4,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from prover.kernel.fields import Json
-from prover.kernel.lower.counts import Count, Rational
+from prover.kernel.lower.counts import Count, Rational, bits
 from prover.kernel.lower.families import VAGUE, Application, Iteration, Node, Variable
+from prover.kernel.lower.limits import TooLarge
+from prover.rewriting.system import System
 from prover.rewriting.terms import Position
+
+MOST_BITS = 190
+ANY = ""
+"""A constant for a signature that has none. It is written as a variable."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +56,9 @@ def citations(steps: Iterable[Step]) -> list[Citation]:
     return [move for _, move in steps if isinstance(move, Citation)]
 
 
-def family_proof(claim: Claim, instance: Instance) -> Json:
-    writer = Writer([claim])
-    family = {"lemma": writer.numbers[claim], **write_instance(instance)}
+def family_proof(system: System, claim: Claim, instance: Instance) -> Json:
+    writer = Writer(system, [claim])
+    family = {"lemma": writer.numbers[claim], **writer.instance(instance)}
     return {"lemmas": writer.lemmas(), "family": family}
 
 
@@ -65,19 +71,23 @@ class Route:
     instance: Instance
 
 
-def loop_proof(start: Node, stem: Route, term: Node, cycle: Route) -> Json:
-    writer = Writer([c.claim for c in citations([*stem.steps, *cycle.steps])])
-    loop = {"start": write_family(start), "term": write_family(term)}
+def loop_proof(system: System, start: Node, stem: Route, term: Node, cycle: Route) -> Json:
+    writer = Writer(system, [c.claim for c in citations([*stem.steps, *cycle.steps])])
+    loop = {"start": writer.family(start), "term": writer.family(term)}
     for key, route in (("stem", stem), ("cycle", cycle)):
         path = {"steps": writer.steps(route.steps), "at": list(route.position)}
-        loop[key] = path | write_instance(route.instance)
+        loop[key] = path | writer.instance(route.instance)
     return {"lemmas": writer.lemmas(), "loop": loop | {"parameters": len(cycle.instance.values)}}
 
 
 class Writer:
-    """Numbers the claims that a proof needs, each group after those that it cites."""
+    """Numbers the claims that a proof needs, each group after those that it cites.
 
-    def __init__(self, needed: Sequence[Claim]) -> None:
+    Without conditions, labels make no difference. They are left out, with the steps for them.
+    """
+
+    def __init__(self, system: System, needed: Sequence[Claim]) -> None:
+        self.labeled = any(rule.conditions for rule in system.rules)
         self.numbers: dict[Claim, int] = {}
         self.groups: list[list[Claim]] = []
         stack = list(reversed(needed))
@@ -98,8 +108,8 @@ class Writer:
     def lemma(self, claim: Claim) -> Json:
         return {
             "parameters": claim.parameters,
-            "term": write_family(claim.term),
-            "result": write_family(claim.result) if claim.exact else None,
+            "term": self.family(claim.term),
+            "result": self.family(claim.result) if claim.exact else None,
             "cost": write_count(claim.cost),
             "outputs": [write_count(bound) for bound in claim.outputs],
             "cases": [
@@ -109,7 +119,11 @@ class Writer:
         }
 
     def steps(self, steps: Iterable[Step]) -> Json:
-        return [self.step(list(position), move) for position, move in steps]
+        return [
+            self.step(list(position), move)
+            for position, move in steps
+            if self.labeled or move != "stuck"
+        ]
 
     def step(self, at: list[int], move: Move) -> Json:
         if isinstance(move, int):
@@ -117,17 +131,37 @@ class Writer:
         if isinstance(move, str):
             return {"step": move, "at": at} if move == "stuck" else {"step": move}
         lemma = {"step": "lemma", "at": at, "lemma": self.numbers[move.claim]}
-        return {**lemma, **write_instance(move.instance), "outputs": list(move.outputs)}
+        return {**lemma, **self.instance(move.instance), "outputs": list(move.outputs)}
 
+    def instance(self, instance: Instance) -> dict[str, Json]:
+        return {
+            "values": [write_count(instance.values[p]) for p in sorted(instance.values)],
+            "terms": [self.family(term) for term in instance.terms],
+        }
 
-def write_instance(instance: Instance) -> dict[str, Json]:
-    return {
-        "values": [write_count(instance.values[p]) for p in sorted(instance.values)],
-        "terms": [write_family(term) for term in instance.terms],
-    }
+    def family(self, node: Node) -> Json:
+        tokens: list[Json] = []
+        stack = [node]
+        while stack:
+            t = stack.pop()
+            stack += reversed(t.args)
+            if isinstance(t, Application) and t.symbol == ANY:
+                tokens.append(0)
+            elif isinstance(t, Application):
+                tried = [i for i in range(t.tried.bit_length()) if t.tried >> i & 1]
+                tokens.append(
+                    {"symbol": t.symbol, "tried": tried} if tried and self.labeled else t.symbol
+                )
+            elif isinstance(t, Iteration):
+                tokens.append({"times": write_count(t.exponent), "letters": len(t.word)})
+            else:
+                tokens.append(t.number if isinstance(t, Variable) else None)
+        return tokens
 
 
 def write_number(number: Rational) -> int | str:
+    if bits(number) > MOST_BITS:
+        raise TooLarge("a number is too long for a certificate")
     return number.numerator if number.denominator == 1 else str(number)
 
 
@@ -136,19 +170,3 @@ def write_count(count: Count) -> Json:
         [write_number(c), [[p, k, write_number(b)] for p, k, b in monomial]]
         for monomial, c in sorted(count.terms.items(), reverse=True)
     ]
-
-
-def write_family(node: Node) -> Json:
-    tokens: list[Json] = []
-    stack = [node]
-    while stack:
-        t = stack.pop()
-        stack += reversed(t.args)
-        if isinstance(t, Application):
-            tried = [i for i in range(t.tried.bit_length()) if t.tried >> i & 1]
-            tokens.append({"symbol": t.symbol, "tried": tried} if tried else t.symbol)
-        elif isinstance(t, Iteration):
-            tokens.append({"times": write_count(t.exponent), "letters": len(t.word)})
-        else:
-            tokens.append(t.number if isinstance(t, Variable) else None)
-    return tokens

@@ -60,7 +60,7 @@ class Accounts:
         while unsolved:
             needs = {q: self.needs(amounts[q][1], unsolved) for q in unsolved}
             component = min((closure(q, needs) for q in unsolved), key=len)
-            system = [self.recurrence(*amounts[q], component, unsolved) for q in component]
+            system = [self.recurrence(amounts[q], component, unsolved) for q in component]
             solutions = solve(system, self.meter)
             if solutions is None:
                 return False
@@ -99,9 +99,10 @@ class Accounts:
         return found
 
     def recurrence(
-        self, base: Count, step: Count, component: Sequence[Quantity], unsolved: Sequence[Quantity]
+        self, amounts: Sequence[Count], component: Sequence[Quantity], unsolved: Sequence[Quantity]
     ) -> Recurrence:
-        """Products with an unknown are left out."""
+        """From the amounts of base and step. Products with an unknown are left out."""
+        base, step = amounts
 
         def known(count: Count) -> Count:
             terms = self.expand(count, unsolved).terms.items()

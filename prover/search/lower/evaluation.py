@@ -26,9 +26,9 @@ from prover.search.lower.claims import Citation, Claim, Move, Step
 from prover.search.lower.preferences import lazy_places, preferences, roots
 from prover.search.lower.recursion import Recursion
 
-DEEPEST = 500
+DEEPEST = 600
 """Python frames, about."""
-FRAMES = 4
+FRAMES = 5
 """For each nested evaluation."""
 LONGEST = 4000
 """The steps of one case."""

@@ -124,9 +124,11 @@ def conclude(inventor: Inventor, start: Node, run: Run, progress: Progress) -> J
         return None
     position, move = steps[0]
     if len(steps) == 1 and not position and isinstance(move, Citation):
-        return family_proof(move.claim, lowest(move.instance, families.meter))
+        return family_proof(families.system, move.claim, lowest(move.instance, families.meter))
     return family_proof(
-        Claim(start, 1, families.unknown, [], cost, [(steps, [])]), Instance({0: N})
+        families.system,
+        Claim(start, 1, families.unknown, [], cost, [(steps, [])]),
+        Instance({0: N}),
     )
 
 

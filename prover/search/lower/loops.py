@@ -77,15 +77,17 @@ class Loops:
         return self.progress.improves(polynomial(degree))
 
     def worthwhile(self, d: Derivation) -> bool:
-        """Whether the anchor's symbol can come back, or any step at all is still wanted."""
+        """Whether a loop may come of it, or any step at all is still wanted."""
         if self.nests or self.wants(0):
             return True
+        if d.stem is None and d.length == 1:
+            return self.recursion.depth[d.anchor[0]] > 0
         component = self.recursion.component
         own = component[d.anchor[0]]
         below = [d.term, *d.attempts]
         for t in below:
             if type(t) is tuple:
-                if t[0] in component and component[t[0]] >= own:
+                if component.get(t[0]) == own:
                     return d.anchor[0] in self.recursion.recursive
                 below += t[1:]
         return False
@@ -120,7 +122,7 @@ class Loops:
                 claim = Claim(self.node(d.anchor), 1, self.families.unknown, [], constant(d.cost))
                 claim.cases = [(steps(d.trail), [])]
                 self.replay(claim.term, steps(d.trail))
-                yield family_proof(claim, Instance({0: N}))
+                yield family_proof(self.system, claim, Instance({0: N}))
 
     def divergence(self, d: Derivation, position: tuple[int, ...]) -> Iterator[Json]:
         if not self.narrowing.has_start(d):
@@ -134,7 +136,7 @@ class Loops:
         again = self.replay(term, cycle).at(position)
         instance = find_instance(self.families, term, 1, again, {0: Count()})
         if instance is not None and again.length < WORK // 10:
-            yield loop_proof(start, stem, term, Route(cycle, position, instance))
+            yield loop_proof(self.system, start, stem, term, Route(cycle, position, instance))
 
     def decreasing(self, d: Derivation, pump: Pump) -> Iterator[Json]:
         families, path = self.families, steps(d.trail)
@@ -154,8 +156,8 @@ class Loops:
             if instance is None or sum(t.length for t in instance.terms) > WORK // 10:
                 return
             uses.append((position, Citation(claim, instance)))
-        claim.cases = [(path, [])] * depth + [(path + uses, [])]
-        yield family_proof(claim, Instance({0: N}))
+        claim.cases = [(path + uses * (n == depth), []) for n in range(depth + 1)]
+        yield family_proof(self.system, claim, Instance({0: N}))
 
     def nestings(self, d: Derivation) -> Iterator[Json]:
         """The anchor nested in itself, or many copies of it, reduced from the inside."""
@@ -175,7 +177,7 @@ class Loops:
                 self.replay(reduction.term, path)
                 use: Step = (position, Citation(claim, Instance({0: N})))
                 claim.cases = [([], []), ([use, *path], [])]
-                yield family_proof(claim, Instance({0: N}))
+                yield family_proof(self.system, claim, Instance({0: N}))
 
     def in_first_argument(self, path: Sequence[Step]) -> list[Step]:
         """The same steps, one level down. Those inside conditions keep their positions."""

@@ -26,6 +26,8 @@ Trail = tuple["Trail", Step] | None
 LARGEST_TERM = 60
 """Of a right-hand side or a condition, only that many symbols are looked at."""
 LARGEST_STATE = 300
+SMALL_STATE = 12
+LONGEST_STEM = 3
 
 
 class TooBig(Exception):
@@ -44,6 +46,8 @@ class Derivation:
     start: Tree = ("",)
     stem: tuple[Trail, Position] | None = None
     """How the start term reaches the anchor, unless it is the anchor."""
+    length: int = 0
+    """Of the trail."""
     size: int = 0
 
 
@@ -135,7 +139,7 @@ def instantiate(d: Derivation, sigma: Unifier) -> Derivation:
 
     anchor, term, start = visit(d.anchor), visit(d.term), visit(d.start)
     attempts = tuple(map(visit, d.attempts))
-    return Derivation(anchor, term, attempts, d.trail, d.cost, start, d.stem, size)
+    return Derivation(anchor, term, attempts, d.trail, d.cost, start, d.stem, d.length, size)
 
 
 def rule_trees(rule: Rule) -> tuple[Tree, ...]:
@@ -196,7 +200,7 @@ class Narrowing:
                 if d.trail is not None:
                     yield d
                 if worthwhile(d):
-                    self._expand(d, priority + max(0, d.size - parent.size) / 8)
+                    self._expand(d, priority + max(0, d.size - max(parent.size, SMALL_STATE)) / 8)
 
     def has_start(self, d: Derivation) -> bool:
         return not (self.basic and self._is_nested(d.start if d.stem else d.anchor))
@@ -227,7 +231,7 @@ class Narrowing:
             penalty = inside + log2(len(redexes) * len(rules))
             for number, trees in reversed(rules):
                 self._push(priority + penalty, d, position, number, trees)
-            if d.stem is None and len(steps(d.trail)) <= 3 and self._is_nested(t):
+            if d.stem is None and d.length <= LONGEST_STEM and self._is_nested(t):
                 self._push(priority + 3 + log2(len(redexes)), d, position, "focus")
         if d.attempts:
             self._push(priority, d, (), "holds")
@@ -267,5 +271,5 @@ class Narrowing:
         else:
             term, attempts = trees[1], (*attempts, (position, outer, *trees[2:]))
         return instantiate(
-            Derivation(d.anchor, term, attempts, trail, cost, d.start, d.stem), sigma
+            Derivation(d.anchor, term, attempts, trail, cost, d.start, d.stem, d.length + 1), sigma
         )

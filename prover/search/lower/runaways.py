@@ -23,9 +23,9 @@ def runaways(inventor: Inventor, unfinished: Sequence[Node]) -> Iterator[Json]:
     """The terms are those of nested evaluations, outer ones first."""
     families = inventor.families
     calls: dict[str | None, list[Node]] = {}
-    for term in unfinished:
-        if is_basic(term) and not term.flags & TRIED:
-            calls.setdefault(head(term), []).append(term)
+    for call in unfinished:
+        if is_basic(call) and not call.flags & TRIED:
+            calls.setdefault(head(call), []).append(call)
     for terms in calls.values():
         if len(terms) < FEWEST_CALLS:
             continue
@@ -40,7 +40,13 @@ def runaways(inventor: Inventor, unfinished: Sequence[Node]) -> Iterator[Json]:
                 if isinstance(move, Citation) and move.claim is claim:
                     stem = Route([], (), Instance({0: Count()}))
                     start = families.substitute(term, stem.instance.values)
-                    yield loop_proof(start, stem, term, Route(steps[:i], position, move.instance))
+                    yield loop_proof(
+                        families.system,
+                        start,
+                        stem,
+                        term,
+                        Route(steps[:i], position, move.instance),
+                    )
                     return
 
 

@@ -12,14 +12,17 @@ from functools import cache
 from itertools import islice
 
 from prover.kernel.lower.families import ITERATED, Application, Families, Node, Word
+from prover.rewriting.replacement import RESULT
+from prover.rewriting.sorts import infer_sorts
 from prover.rewriting.terms import App, Term, Var, positions, subterm_at, subterms
+from prover.search.lower.claims import ANY
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
-from prover.search.lower.sorts import infer_sorts
 
 Weighted = tuple[float, Node]
 MOST_LETTERS = 12
 MOST_PER_SYMBOL = 150
+MOST_NESTED = 30
 LONGEST_PATTERN = 12
 
 
@@ -27,17 +30,21 @@ class Starts:
     def __init__(self, families: Families, recursion: Recursion, nests: bool) -> None:
         self.families, self.recursion, self.nests = families, recursion, nests
         self.system = system = families.system
-        self.sorts = infer_sorts(system)
+        sorts = infer_sorts(system)
+        self.arguments = {f: sorts.arguments(f) for f in system.signature}
+        self.result = {f: sorts.of[f, RESULT] for f in system.signature}
         self.constructors: dict[int, list[str]] = {}
         patterns = (t for rule in system.rules for t in rule.terms[:-1:2])
         matched = Counter(t.symbol for p in patterns for t in subterms(p) if isinstance(t, App))
         self.by_use = sorted(system.constructors, key=lambda c: -matched[c])
         """The constructors, those that most patterns have first."""
         for c in self.by_use:
-            self.constructors.setdefault(self.sorts.result[c], []).append(c)
+            self.constructors.setdefault(self.result[c], []).append(c)
         constants = [c for c in self.by_use if not system.signature[c]]
-        self.ground = bool(constants)
-        self.anything: Node = families.apply(constants[0]) if constants else families.variable(0)
+        self.ground = bool(constants) or not any(rule.conditions for rule in system.rules)
+        self.anything: Node = families.variable(0)
+        if self.ground:
+            self.anything = families.apply(constants[0] if constants else ANY)
         self.least = self.least_terms()
         self.small, self.large = cache(self._small), cache(self._large)
 
@@ -47,7 +54,7 @@ class Starts:
         symbols = sorted(self.system.defined, key=lambda f: -depth[f])
         streams = [self.basic(f, min(deepest - depth[f], 2)) for f in symbols if depth[f]]
         if self.nests:
-            streams += [self.nested(f) for f in symbols]
+            streams += [self.nested(f) for f in symbols[:MOST_NESTED]]
         for _, node in heapq.merge(*streams, key=lambda option: option[0]):
             yield node
 
@@ -57,11 +64,9 @@ class Starts:
         for _ in range(4):
             known = dict(least)
             for c in self.by_use:
-                sorts = self.sorts.arguments[c]
-                if self.sorts.result[c] not in least and all(s in known for s in sorts):
-                    least[self.sorts.result[c]] = self.families.apply(
-                        c, tuple(known[s] for s in sorts)
-                    )
+                sorts = self.arguments[c]
+                if self.result[c] not in least and all(s in known for s in sorts):
+                    least[self.result[c]] = self.families.apply(c, tuple(known[s] for s in sorts))
         return least
 
     def smallest(self, sort: int) -> Node:
@@ -73,10 +78,10 @@ class Starts:
         for _ in range(3):
             last = values[-1]
             for c in self.constructors.get(sort, [])[:3]:
-                args = [last if s == sort else self.smallest(s) for s in self.sorts.arguments[c]]
+                args = [last if s == sort else self.smallest(s) for s in self.arguments[c]]
                 if (value := self.families.apply(c, tuple(args))) not in values:
                     values.append(value)
-                    if sort in self.sorts.arguments[c]:
+                    if sort in self.arguments[c]:
                         break
         return values[:4]
 
@@ -84,7 +89,7 @@ class Starts:
         """With the hole at argument i, and beside it the smallest values, or the next ones."""
         found = []
         for k in range(3):
-            args = [self.small(s)[: k + 1][-1] for s in self.sorts.arguments[f]]
+            args = [self.small(s)[: k + 1][-1] for s in self.arguments[f]]
             args[i] = self.families.hole
             found.append(self.families.apply(f, tuple(args)))
         return list(dict.fromkeys(found))
@@ -94,16 +99,16 @@ class Starts:
         return [
             self.letters(c, i)
             for c in self.constructors.get(sort, [])
-            for i, s in enumerate(self.sorts.arguments[c])
+            for i, s in enumerate(self.arguments[c])
             if s == sort
         ][:MOST_LETTERS]
 
     def detours(self, c: str) -> Iterator[Word]:
         """The words that lead back to the constructor's sort by way of another one."""
-        sort = self.sorts.result[c]
-        for i, other in enumerate(self.sorts.arguments[c]):
+        sort = self.result[c]
+        for i, other in enumerate(self.arguments[c]):
             for d in self.constructors.get(other, [])[:MOST_LETTERS] if other != sort else []:
-                for j, inner in enumerate(self.sorts.arguments[d]):
+                for j, inner in enumerate(self.arguments[d]):
                     if inner == sort:
                         yield self.letters(c, i)[0], self.letters(d, j)[0]
 
@@ -122,7 +127,7 @@ class Starts:
             for a, b in zip(letters[:2], letters[1::-1], strict=True):
                 options.append((extra + 1.5, iterate((a,), N, iterate((b,), N, base))))
         for c in self.constructors.get(sort, [])[:MOST_LETTERS] if levels else []:
-            sorts = self.sorts.arguments[c]
+            sorts = self.arguments[c]
             options += [(1, iterate(word, N, base)) for word in islice(self.detours(c), 2)]
             if any(s != sort for s in sorts):
                 columns = [self.options(s, levels - 1 if s != sort else 0) for s in sorts]
@@ -156,7 +161,7 @@ class Starts:
                     )
 
     def basic(self, f: str, penalty: float) -> Iterator[Weighted]:
-        columns = [self.options(sort) for sort in self.sorts.arguments[f]]
+        columns = [self.options(sort) for sort in self.arguments[f]]
         for k, (weight, node) in enumerate(self.applications(f, columns)):
             yield penalty + weight + k / 16, node
 
@@ -172,19 +177,19 @@ class Starts:
 
     def words(self, f: str) -> Iterator[tuple[float, Word, int]]:
         """Each with the sort of its hole: f alone, f and another symbol, or a left-hand side."""
-        for i, sort in enumerate(self.sorts.arguments[f][:MOST_LETTERS]):
-            weight = 0 if sort == self.sorts.result[f] else 1
+        for i, sort in enumerate(self.arguments[f][:MOST_LETTERS]):
+            weight = 0 if sort == self.result[f] else 1
             for k, letter in enumerate(self.letters(f, i)):
                 yield weight + k / 2, (letter,), sort
                 for g in self.makers(sort):
-                    for j, inner in enumerate(self.sorts.arguments[g][:3]):
+                    for j, inner in enumerate(self.arguments[g][:3]):
                         yield weight + 1 + k / 2, (letter, self.letters(g, j)[0]), inner
         for rule in self.system.defined[f][:MOST_LETTERS]:
             for position, t in positions(rule.lhs) if rule.lhs.size <= LONGEST_PATTERN else ():
                 if isinstance(t, Var) and len(position) > 2:
                     path = [(subterm_at(rule.lhs, position[:k]), i) for k, i in enumerate(position)]
                     word = tuple(self.letter(u, i) for u, i in path)
-                    yield 1, word, self.sorts.arguments[word[-1].symbol][position[-1]]
+                    yield 1, word, self.arguments[word[-1].symbol][position[-1]]
 
     def letter(self, term: Term, i: int) -> Application:
         assert isinstance(term, App)
@@ -192,17 +197,17 @@ class Starts:
 
     def closed(self, term: App) -> Application:
         """With the smallest values for its variables."""
-        pairs = zip(term.args, self.sorts.arguments[term.symbol], strict=True)
+        pairs = zip(term.args, self.arguments[term.symbol], strict=True)
         args = [self.closed(t) if isinstance(t, App) else self.smallest(s) for t, s in pairs]
         return self.families.apply(term.symbol, tuple(args))
 
     def makers(self, sort: int) -> list[str]:
         """Some symbols of the sort, constructors first."""
-        defined = (f for f in self.system.defined if self.sorts.result[f] == sort)
+        defined = (f for f in self.system.defined if self.result[f] == sort)
         return [*self.constructors.get(sort, [])[:6], *islice(defined, 4)]
 
     def redexes(self, sort: int) -> list[Node]:
         """A few terms that take a step at once."""
         rules = (r for r in self.system.rules if not r.conditions and r.lhs.size <= LONGEST_PATTERN)
-        fitting = sorted(islice(rules, 20), key=lambda r: self.sorts.result[r.lhs.symbol] != sort)
+        fitting = sorted(islice(rules, 20), key=lambda r: self.result[r.lhs.symbol] != sort)
         return [self.closed(rule.lhs) for rule in fitting[:2]]

@@ -1,0 +1,105 @@
+"""Certificates written by hand, and the search without workers."""
+
+import json
+import math
+import re
+from fractions import Fraction
+from importlib import import_module
+
+from prover.formats import parse
+from prover.kernel.growth import Base, exponential
+from prover.kernel.lower import check_lower
+from prover.search.strategy import load_strategy
+from prover.search.task import Known, Task
+
+HOLDS, FAILS, LEAVE = ({"step": kind} for kind in ("holds", "fails", "leave"))
+
+
+def system(rules):
+    return parse(f"(VAR x y z xs ys) (RULES {rules})")
+
+
+def power(radicand, root=1):
+    return exponential(Base(Fraction(radicand), root))
+
+
+def count(constant=0, n=0, *more):
+    """constant + n·n, and more terms as (coefficient, parameter, degree, base)."""
+    terms = [[constant, []], [n, [[0, 1, 1]]], *([c, [[p, k, b]]] for c, p, k, b in more)]
+    return [term for term in terms if term[0]]
+
+
+N = count(n=1)
+M = count(0, 0, (1, 1, 1, 1))
+
+
+def term(text, **exponents):
+    """In prefix order. x and y are variables, and s^n iterates a unary symbol."""
+    tokens = []
+    for word in re.findall(r"[^\s(),]+", text):
+        symbol, _, exponent = word.partition("^")
+        if exponent:
+            tokens += [
+                {"times": {"n": N, "m": M, **exponents}[exponent], "letters": 1},
+                symbol,
+                None,
+            ]
+        else:
+            tokens.append({"x": 0, "y": 1}.get(word, word))
+    return tokens
+
+
+def rule(number, *at):
+    return {"step": "rule", "rule": number, "at": list(at)}
+
+
+def stuck(*at):
+    return {"step": "stuck", "at": list(at)}
+
+
+def cite(number, *at, values=(N,), terms=(), outputs=()):
+    instance = {"values": list(values), "terms": list(terms), "outputs": list(outputs)}
+    return {"step": "lemma", "lemma": number, "at": list(at), **instance}
+
+
+def lemma(start, cost, *cases, result=None, parameters=1, outputs=()):
+    """A case is a list of steps, or a pair of that and its outputs."""
+    pairs = [case if isinstance(case, tuple) else (case, []) for case in cases]
+    return {
+        "parameters": parameters,
+        "term": term(start) if isinstance(start, str) else start,
+        "result": term(result) if isinstance(result, str) else result,
+        "cost": cost,
+        "outputs": list(outputs),
+        "cases": [{"steps": steps, "outputs": given} for steps, given in pairs],
+    }
+
+
+def family(*lemmas, values=(N,), terms=()):
+    """Each lemma is a group, and the last one gives the start terms."""
+    chosen = {"lemma": len(lemmas) - 1, "values": list(values), "terms": list(terms)}
+    return {"lemmas": [[entry] for entry in lemmas], "family": chosen}
+
+
+def path(steps=(), at=(), terms=()):
+    return {"steps": list(steps), "at": list(at), "values": [[]], "terms": list(terms)}
+
+
+def loop(start, cycle, stem=None, looping=None, lemmas=()):
+    body = {"start": term(start), "stem": stem or path(), "term": term(looping or start)}
+    return {"lemmas": [[e] for e in lemmas], "loop": {**body, "parameters": 1, "cycle": cycle}}
+
+
+def search(problem, goal="runtime", upper=None):
+    """The last proof that the default strategy finds, and its bound."""
+    proof = bound = None
+
+    def known():
+        return Known(upper, bound and bound.growth)
+
+    for attempt in load_strategy(goal).lower:
+        task = Task(problem, goal, attempt.options, math.inf, known)
+        for found in import_module(attempt.module).search(task):
+            proof = json.loads(json.dumps(found.proof))
+            bound = check_lower(problem, goal, proof)
+    return proof, bound
