@@ -4,6 +4,7 @@ import math
 import os
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import accumulate
 
 from prover.batch.comparison import Comparison
@@ -39,7 +40,7 @@ def index_page(
         label=class_label,
         is_settled=is_settled,
         rank={growth: rank for rank, growth in enumerate(growths)},
-        typeset=_typeset,
+        typeset=cache(_typeset),
     )
 
 

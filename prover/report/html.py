@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from markupsafe import Markup, escape
 
 from prover.report.chart import Chart
-from prover.report.document import Block, Document, Heading, Line, Math, Paragraph, Table
+from prover.report.document import Block, Document, Heading, Line, Math, Paragraph, Table, math
 from prover.report.mathml import render_mathml
 from prover.report.pages import printable, template
 from prover.report.typesetting import RUN, line_width
@@ -49,5 +49,17 @@ def _element(tag: str, content: Markup) -> Markup:
 def _line(line: Line) -> Markup:
     return Markup().join(
         render_mathml(part.formula) if isinstance(part, Math) else escape(printable(part))
-        for part in line
+        for part in _punctuated(line)
     )
+
+
+def _punctuated(line: Line) -> list[str | Math]:
+    """A browser may break a line after any formula, so the formula takes its comma along."""
+    parts: list[str | Math] = []
+    for part in line:
+        last = parts[-1] if parts else ""
+        if isinstance(last, Math) and isinstance(part, str) and part.startswith(tuple(",.:;")):
+            parts[-1:] = [math(last.formula, part[0]), part[1:]]
+        else:
+            parts.append(part)
+    return parts

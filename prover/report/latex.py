@@ -115,7 +115,8 @@ def _math(formula: Formula) -> str:
         if source and not source.rstrip().endswith(BREAKING):
             source += r"\allowbreak "
         source += _formula(piece)
-    return rf"\({source}\)"
+    # An operator at the start is spaced only if something stands before it.
+    return rf"\({{}}{source}\)" if source.startswith(" ") else rf"\({source}\)"
 
 
 def _formula(formula: Formula) -> str:

@@ -20,10 +20,11 @@ SIGNS: Mapping[str, str] = {
     **_commands("⌊⌋⌈⌉⟨⟩{}", "lfloor rfloor lceil rceil langle rangle { }"),
     **_commands("∞⊥⊤∅∀∃ℓ…⋯√↑↓∑", "infty bot top emptyset forall exists ell ldots cdots surd"
                 " uparrow downarrow sum"),
+    **_commands("⇀⟶", "rightharpoonup longrightarrow"),
     "−": "-",
     "∸": r"\mathbin{\dot{-}}",
     "′": r"{}^{\prime}",
-    "□": r"\framebox[1.5ex]{\rule{0pt}{0.1ex}}",
+    "□": r"\raisebox{0.7ex}{\fbox{}}",
     "⟦": r"[\![",
     "⟧": r"]\!]",
     "ℕ": r"\mathbf{N}",

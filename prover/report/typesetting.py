@@ -1,5 +1,6 @@
 """What HTML and LaTeX agree on: where a formula gets brackets, and where a line may break."""
 
+import re
 from collections.abc import Iterator
 
 from prover.report.document import Formula, Letter, Line, Math, Name, Number, Power, Row, Subscript
@@ -17,6 +18,9 @@ def items(formula: Formula) -> Iterator[Item]:
         top = stack.pop()
         if isinstance(top, Row):
             stack += reversed(top.parts)
+        elif isinstance(top, str) and (starred := re.fullmatch(r"(.*)([→⇀])\*(.*)", top)):
+            # In plain text, the star of a closure stands beside its arrow.
+            stack += [starred[3], Power(starred[2], "*"), starred[1]]
         elif top != "":
             yield top
 
@@ -51,7 +55,7 @@ def pieces(formula: Formula) -> Iterator[Row]:
         length += width(item)
         if isinstance(item, str):
             depth += sum(map(item.count, "([")) - sum(map(item.count, ")]"))
-            if length >= (2 * RUN if not item.endswith(" ") else RUN if depth > 0 else 0):
+            if length >= (2 * RUN if not item.endswith(" ") else RUN // 2 if depth > 0 else 0):
                 yield Row(tuple(piece))
                 piece, length = [], 0
     if piece:

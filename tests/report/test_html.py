@@ -1,4 +1,4 @@
-from prover.report.document import Letter, Name, Number, Power
+from prover.report.document import Document, Letter, Name, Number, Power, math
 from prover.report.html import render_html
 from tests.report.documents import NAMES, naming, sample, showing
 
@@ -40,3 +40,8 @@ def test_long_formulas_wrap_on_a_narrow_screen(page, tmp_path):
 
 def test_a_name_is_not_taken_for_one_of_our_letters():
     assert '<mtext class="name">n</mtext><mi>n</mi>' in render_html(showing(Name("n"), Letter("n")))
+
+
+def test_a_formula_keeps_its_comma():
+    html = render_html(Document("test", (math(Letter("n")), ", so"), ()))
+    assert ",</mo></mrow></math></span> so" in html
