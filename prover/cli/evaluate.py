@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from prover.rewriting.terms import Term
 
 EPILOG = "Exit status: 0 with an answer, finite or not; 1 if it gave up; 2 if the input is refused."
-LARGEST_SIZE = 10_000
+LARGEST_SIZE = 1_000
 
 
 @click.command(epilog=EPILOG)
@@ -95,9 +95,12 @@ def command(
     from prover.rewriting.classify import classify
     from prover.rewriting.engine import run
     from prover.rewriting.heights import complexity, height
+    from prover.rewriting.slips import slips
 
     system = read_system(file)
     classify(system)
+    for slip in slips(system):
+        warn(slip)
     if system.is_overapproximated:
         way = "the run is innermost" if engine else "the costs are those of full rewriting"
         warn(f"the file has a strategy or relative rules, but {way}, with every rule counted")

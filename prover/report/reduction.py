@@ -1,7 +1,7 @@
 """What `prove eval` prints: heights, reductions, runs and exact values, as documents and JSON."""
 
 from collections.abc import Iterator
-from itertools import islice
+from itertools import accumulate, islice
 from math import inf
 
 from prover.kernel.fields import Json
@@ -24,10 +24,12 @@ from prover.rewriting.heights import Complexity, Height
 from prover.rewriting.limits import Limit, Limits
 from prover.rewriting.reduction import Event, replay
 from prover.rewriting.system import Goal, System
-from prover.rewriting.terms import Term, subterm_at
+from prover.rewriting.terms import App, Term, subterm_at, subterms, unflatten
 
-LONGEST_TERM = 600
-"""In names, brackets and commas. In a reduction, the rest of a longer term is left out."""
+LONGEST_TERM = 150
+"""In a reduction, the symbols of a term after so many are left out."""
+MOST_JSON_SYMBOLS = 500_000
+"""JSON has whole terms, so a reduction there is cut short when they add up to more."""
 DEEPEST_INDENT = 30
 
 
@@ -64,6 +66,7 @@ def height_json(term: Term, found: Height, most_events: int) -> Json:
     if found.loop is not None:
         return record | {"loop": _text(found.loop)}
     events, complete = _events(term, found, most_events)
+    fitting = sum(size <= MOST_JSON_SYMBOLS for size in accumulate(e.term.size for e in events))
     reduction = [
         {
             "event": event.kind,
@@ -74,9 +77,9 @@ def height_json(term: Term, found: Height, most_events: int) -> Json:
             "term": _text(event.term),
             "cost": event.cost,
         }
-        for event in events
+        for event in events[:fitting]
     ]
-    return record | {"reduction": reduction, "complete": complete}
+    return record | {"reduction": reduction, "complete": complete and fitting == len(events)}
 
 
 def run_document(found: Run, limits: Limits) -> Document:
@@ -171,8 +174,12 @@ def _value_json(value: float | None) -> Json:
 
 
 def _abridged(term: Term) -> Row:
-    parts = term_formula(term).parts
-    return Row(parts if len(parts) <= LONGEST_TERM else (*parts[:LONGEST_TERM], "…"))
+    shown = [
+        (t.symbol, len(t.args)) if isinstance(t, App) else (t.name, -1)
+        for t in islice(subterms(term), LONGEST_TERM)
+    ]
+    missing = 1 + sum(max(arity, 0) - 1 for _, arity in shown)
+    return term_formula(unflatten(shown + [("…", -1)] * missing))
 
 
 def _text(term: Term) -> str:

@@ -22,9 +22,9 @@ def start_terms(system: System, goal: Goal, up_to: int) -> Iterator[Term]:
     """Those of size at most `up_to`, smallest first."""
     inner = system.constructors if goal == "runtime" else tuple(system.signature)
     roots = tuple(system.defined) if goal == "runtime" else inner
-    if up_to >= 1:
-        yield from (App(f) for f in roots if not system.signature[f])
     of_size: list[list[Term]] = [[], leaves(system, inner)]
+    if up_to >= 1:
+        yield from _applications(system, roots, 1, of_size) if goal == "runtime" else of_size[1]
     for size in range(2, up_to + 1):
         if size > 2:
             of_size.append(list(_applications(system, inner, size - 1, of_size)))

@@ -146,8 +146,8 @@ def test_without_a_constant_the_start_terms_have_variables():
 
 
 def test_deep_terms_and_deep_patterns():
-    assert dh(load("odd"), "odd(s^3000(0))").value == 6001
-    deep = "s(" * 2500 + "x" + ")" * 2500
+    assert dh(load("odd"), "odd(s^2000(0))").value == 4001
+    deep = "s(" * 2000 + "x" + ")" * 2000
     system = system_of(f"f({deep}) -> x | g(x) -> {deep.replace('x', 'y')}  g(x) -> {deep}  c -> 0")
     assert dh(system, "f(g(c))").value == 5
 

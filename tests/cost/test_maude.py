@@ -81,10 +81,11 @@ def test_the_engine_agrees_with_reduce(name):
     assert max(costs) > 0
 
 
-def test_maude_evaluates_a_call_once_that_a_rule_spells_out_twice():
+@pytest.mark.parametrize(("text", "counts"), [("f(0)", (2, 3)), ("p(g(0), g(0))", (1, 2))])
+def test_maude_evaluates_once_a_call_that_is_spelled_out_twice(text, counts):
     system = parse("(VAR x) (RULES f(x) -> p(g(x), g(x))  g(x) -> 0)")
-    term = parse_term("f(0)", system)
-    assert (Maude(system, "eq").normalise(term)[1], run(system, term).cost) == (2, 3)
+    term = parse_term(text, system)
+    assert (Maude(system, "eq").normalise(term)[1], run(system, term).cost) == counts
 
 
 FILE_ORDER = (1, 2, 3, 4, 5, 6)
