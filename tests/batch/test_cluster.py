@@ -96,9 +96,11 @@ def test_a_lost_worker_costs_no_row_and_a_lost_scheduler_ends_the_run(tmp_path, 
 
         write(home / "in", {"long.trs": LONG})
         process = start_batch(home, *arguments)
-        until(lambda: solvers(survivor))[0].suspend()
+        [child] = until(lambda: solvers(survivor))
         scheduler.kill()
         assert "lost the scheduler" in finish(process, 2)[1]
+        survivor.kill()
+        assert until(lambda: is_gone(child))
         assert rows(out) == found
     finally:
         process.kill()
