@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 
 from prover.kernel.growth import Base, exponential
@@ -23,16 +24,24 @@ from prover.report.formulas import call, growth_formula, joined, number
 Naming = Callable[[Variable], Formula]
 
 
-def naming(argument: Callable[[int], Formula], dimension: int, recipe: str) -> Naming:
-    """x is the one size of x, or in Recipes A and B its value; |x|ₖ is one of several sizes."""
+@dataclass(frozen=True)
+class Notation:
+    """|x|ₖ is size k of x. A plain x is its first size, or in Recipes A and B its value."""
 
-    def name(x: Variable) -> Formula:
-        term = argument(x.argument)
-        if x.component == COST:
-            return call(Letter("cost"), [term]) if recipe == "c" else term
-        return term if dimension == 1 else row("|", term, Subscript("|", number(x.component)))
+    recipe: str
+    plain: bool
+    """Whether functions use no size but the first, so that it needs no index."""
 
-    return name
+    def naming(self, argument: Callable[[int], Formula]) -> Naming:
+        def name(x: Variable) -> Formula:
+            term = argument(x.argument)
+            if x.component == COST:
+                return call(Letter("cost"), [term]) if self.recipe == "c" else term
+            if self.plain and x.component == 1:
+                return term
+            return row("|", term, Subscript("|", number(x.component)))
+
+        return name
 
 
 def function_formula(p: Function, name: Naming) -> Row:

@@ -1,6 +1,7 @@
 """The proof of an upper bound: the interpretation, its constraints, and the bound read off."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from prover.kernel.upper import UpperBound
 from prover.kernel.upper.bound import in_n
@@ -8,7 +9,7 @@ from prover.kernel.upper.compare import relevant
 from prover.kernel.upper.constraints import Constraint, Constraints, rule_variables
 from prover.kernel.upper.copies import Narrowed
 from prover.kernel.upper.envelope import Envelope, Estimate
-from prover.kernel.upper.functions import COST, MONUS, Function
+from prover.kernel.upper.functions import COST, MONUS, ZERO, Function
 from prover.kernel.upper.interpretation import RUNNING, Account, Interpretation, passing_on
 from prover.kernel.upper.proof import Proof
 from prover.report.document import (
@@ -35,7 +36,7 @@ from prover.report.formulas import (
     rule_formula,
     term_formula,
 )
-from prover.report.functions import Naming, bound_formula, function_formula, naming
+from prover.report.functions import Naming, Notation, bound_formula, function_formula
 from prover.rewriting.calls import component_numbers, fallible
 from prover.rewriting.replacement import Level, ReplacementMap
 from prover.rewriting.system import Goal, Rule, System
@@ -49,15 +50,21 @@ def describe_upper(system: System, goal: Goal, bound: UpperBound) -> list[Block]
     interpretation = proof.interpretation
     component_of = component_numbers(interpretation.system)
     rules = sorted(interpretation.system.rules, key=lambda rule: rule.number)
+    used = (x for p in _functions(interpretation) for x in p.variables())
+    notation = Notation(proof.recipe, all(x.component <= 1 for x in used))
     head = ("Upper bound: ", Math(complexity_formula(goal)), *_at_most(bound.estimate))
     return [
         Heading((*head, f", by Recipe {bound.recipe.upper()}")),
         *_narrowing(proof.narrowed),
-        Paragraph((*_activity(interpretation.replacement), *_legend(proof))),
-        Indented((Table(tuple(_table(proof))),)),
-        *(Indented(tuple(_rule(proof, rule, component_of))) for rule in rules),
-        *_reading(goal, bound),
+        Paragraph((*_activity(interpretation.replacement), *_legend(proof, notation))),
+        Indented((Table(tuple(_table(proof, notation))),)),
+        *(Indented(tuple(_rule(proof, notation, rule, component_of))) for rule in rules),
+        *_reading(goal, bound, notation),
     ]
+
+
+def _functions(interpretation: Interpretation) -> list[Function]:
+    return [p for meaning in interpretation.symbols.values() for p in meaning.components.values()]
 
 
 def _at_most(estimate: Estimate) -> Line:
@@ -104,12 +111,18 @@ def _activity(replacement: ReplacementMap) -> Line:
     return tuple(line)
 
 
-def _legend(proof: Proof) -> Line:
+def _legend(proof: Proof, notation: Notation) -> Line:
     interpretation, x = proof.interpretation, Letter("x")
-    functions = [p for m in interpretation.symbols.values() for p in m.components.values()]
+    functions = _functions(interpretation)
     line: list[str | Math] = []
-    if interpretation.dimension == 1:
-        line += [" In a formula, ", math(x), " is the size of ", math(x), "."]
+    if interpretation.dimension and notation.plain:
+        line += [
+            " In a formula, ",
+            math(x),
+            f" is the {_size(1, interpretation.dimension)} of ",
+            math(x),
+            ".",
+        ]
     elif interpretation.dimension:
         line += [" ", math("|", x, Subscript("|", Letter("k"))), " is size k of ", math(x), "."]
     if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
@@ -121,17 +134,17 @@ def _legend(proof: Proof) -> Line:
     return tuple(line)
 
 
-def _signature(proof: Proof, f: str) -> tuple[Formula, Naming]:
+def _signature(proof: Proof, notation: Notation, f: str) -> tuple[Formula, Naming]:
     arity = proof.interpretation.system.signature[f]
 
     def argument(i: int) -> Formula:
         return Letter(_letter(i, arity))
 
     head = call(Name(f), map(argument, range(1, arity + 1)))
-    return head, naming(argument, proof.interpretation.dimension, proof.recipe)
+    return head, notation.naming(argument)
 
 
-def _table(proof: Proof) -> Iterator[tuple[Line, ...]]:
+def _table(proof: Proof, notation: Notation) -> Iterator[tuple[Line, ...]]:
     interpretation = proof.interpretation
     system = interpretation.system
     symbols = [*system.constructors, *system.defined]
@@ -142,7 +155,10 @@ def _table(proof: Proof) -> Iterator[tuple[Line, ...]]:
     for k in range(1, interpretation.dimension + 1):
         rows: list[tuple[Line, Line]] = []
         for f in symbols:
-            size, (head, name) = interpretation.symbols[f].sizes.get(k), _signature(proof, f)
+            size, (head, name) = (
+                interpretation.symbols[f].sizes.get(k),
+                _signature(proof, notation, f),
+            )
             if size is not None and (size or f in system.defined):
                 rows.append(((math(head, " = ", function_formula(size, name)),), ()))
         rest = ["other constructors 0"]
@@ -152,7 +168,7 @@ def _table(proof: Proof) -> Iterator[tuple[Line, ...]]:
         yield from section(label, [*rows, ((", ".join(rest),), ())])
     rows = []
     for f in symbols:
-        meaning, (head, name) = interpretation.symbols[f], _signature(proof, f)
+        meaning, (head, name) = interpretation.symbols[f], _signature(proof, notation, f)
         if meaning.cost != passing_on(interpretation.replacement, f):
             parts = [function_formula(meaning.own, name)] * bool(meaning.own)
             parts += [row("[", function_formula(p, name), "]") for p in meaning.budgets]
@@ -172,7 +188,9 @@ def _holders(interpretation: Interpretation, f: str) -> Line:
     return (f"budgets of rules {', '.join(groups)}",) if groups else ()
 
 
-def _rule(proof: Proof, rule: Rule, component_of: dict[str, int]) -> Iterator[Block]:
+def _rule(
+    proof: Proof, notation: Notation, rule: Rule, component_of: dict[str, int]
+) -> Iterator[Block]:
     interpretation, names = proof.interpretation, rule_variables(rule)
     constraints = Constraints(interpretation, rule)
 
@@ -181,13 +199,13 @@ def _rule(proof: Proof, rule: Rule, component_of: dict[str, int]) -> Iterator[Bl
             return Letter("t")
         return Name(names[i - 1].name) if i <= len(names) else Subscript(Letter("u"), number(i))
 
-    name = naming(argument, interpretation.dimension, proof.recipe)
+    name = notation.naming(argument)
 
     def inequality(left: Function, right: Function) -> Formula:
         return row(function_formula(left, name), " ≥ ", function_formula(right, name))
 
     rows = list(_account(constraints.account, rule, name, interpretation.dimension))
-    for c in constraints.all(component_of):
+    for c in _net(constraints.all(component_of)):
         if c.right and (c.kind != "size" or c.left != c.right or not c.left.is_constant):
             line: Line = (math(inequality(c.left, c.right)),)
             if not c.difference.is_nonnegative and (facts := relevant(c.facts, c.difference)):
@@ -212,6 +230,16 @@ def _rule(proof: Proof, rule: Rule, component_of: dict[str, int]) -> Iterator[Bl
     )
     yield paragraph(f"({rule.number}) ", math(rule_formula(rule)), origin)
     yield Indented((Table(tuple(rows)),))
+
+
+def _net(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
+    """Where it is plain, leave out on both sides what earlier conditions have spent."""
+    spent = ZERO
+    for c in constraints:
+        plain = (c.left - spent).is_nonnegative and (c.right - spent).is_nonnegative
+        yield replace(c, left=c.left - spent, right=c.right - spent) if plain else c
+        if c.kind == "condition":
+            spent = c.right
 
 
 def _account(
@@ -243,7 +271,7 @@ def _purpose(c: Constraint, rule: Rule, dimension: int) -> Line:
     }[c.kind]
 
 
-def _reading(goal: Goal, bound: UpperBound) -> Iterator[Block]:
+def _reading(goal: Goal, bound: UpperBound, notation: Notation) -> Iterator[Block]:
     proof = bound.proof
     dimension = proof.interpretation.dimension
     limits: list[str | Math] = []
@@ -253,7 +281,7 @@ def _reading(goal: Goal, bound: UpperBound) -> Iterator[Block]:
             limits += _at_most(estimate)
     n = math(Letter("n"))
     if proof.potential:
-        name = naming(lambda _: Letter("x"), dimension, proof.recipe)
+        name = notation.naming(lambda _: Letter("x"))
         phi, factor = (
             function_formula(proof.potential.function, name),
             number(proof.potential.factor),

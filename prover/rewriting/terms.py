@@ -35,6 +35,10 @@ class App:
     def __hash__(self) -> int:
         return self._hash
 
+    @property
+    def _head(self) -> tuple[int, str, int]:
+        return self._hash, self.symbol, len(self.args)
+
     def __eq__(self, other: object) -> bool:
         pairs: list[tuple[Term, object]] = [(self, other)]
         seen: set[tuple[int, int]] = set()
@@ -45,7 +49,7 @@ class App:
             if isinstance(s, Var):
                 if s != t:
                     return False
-            elif not isinstance(t, App) or s._hash != t._hash or s.symbol != t.symbol or len(s.args) != len(t.args):
+            elif not isinstance(t, App) or s._head != t._head:
                 return False
             elif (id(s), id(t)) not in seen:
                 seen.add((id(s), id(t)))
@@ -53,7 +57,7 @@ class App:
         return True
 
     def __str__(self) -> str:
-        return fold(self, str, lambda f, args: f"{f}({', '.join(args)})" if args else f)
+        return "".join(t if isinstance(t, str) else name_of(t) for t in tokens(self))
 
     def __repr__(self) -> str:
         return f"<{self}>"
@@ -95,6 +99,21 @@ def subterms(term: Term) -> Iterator[Term]:
         yield t
         if isinstance(t, App):
             stack.extend(reversed(t.args))
+
+
+def name_of(term: Term) -> str:
+    return term.name if isinstance(term, Var) else term.symbol
+
+
+def tokens(term: Term) -> Iterator[Term | str]:
+    """The term as it is written: each subterm stands for the name at its root."""
+    stack: list[Term | str] = [term]
+    while stack:
+        yield (t := stack.pop())
+        if isinstance(t, App) and t.args:
+            stack.append(")")
+            for i in reversed(range(len(t.args))):
+                stack += [t.args[i], ", " if i else "("]
 
 
 def positions(term: Term) -> Iterator[tuple[Position, Term]]:

@@ -11,6 +11,7 @@ The coordinates are polynomials in the unknowns, and numbers when there are none
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from itertools import product
 from math import prod
 
 from prover.kernel.upper.functions import (
@@ -137,53 +138,55 @@ def _in_basis(p: Function) -> Iterator[Function]:
     gains, losses = p.parts
     if any(isinstance(atom, Piece) for atom in losses.atoms()):
         p = gains - majorant(losses, lambda q: (has_unknowns(q), degree(q)))
-    # The axes are the variables, and the products of them that stand in exponents.
-    axes = {(atom,) for m in p.terms for atom in m if atom.tag == VARIABLE}
-    exponentials = {atom for m in p.terms for atom in m if isinstance(atom, Exponential)}
-    axes |= {atom.exponent for atom in exponentials if _is_expandable(atom)}
-    table: Table = {((), m): k for m, k in p.terms.items()}
-    for number, axis in enumerate(sorted(axes)):
-        table = _along(axis, number, table)
-    grouped: dict[object, dict[Monomial, Rational]] = {}
-    for (place, m), k in table.items():
+    coefficients: dict[Monomial, dict[Monomial, Rational]] = {}
+    for m, k in p.terms.items():
         unknowns = tuple([atom for atom in m if atom.tag == UNKNOWN])
-        grouped.setdefault((place, m[len(unknowns) :]), {})[unknowns] = k
-    return (Function(terms) for terms in grouped.values())
-
-
-Table = dict[tuple[tuple[tuple[int, int], ...], Monomial], Rational]
-"""The basis functions chosen along the axes so far, and what is left of the monomial."""
-
-
-def _along(axis: Monomial, number: int, table: Table) -> Table:
-    """Replace each factor xᵉ·Π(βˣ − 1), for x the axis, by its coordinates."""
-
-    def on_axis(atom: Atom) -> bool:
-        if isinstance(atom, Exponential):
-            return atom.exponent == axis and atom.root == 1
-        return atom.tag == VARIABLE and (atom,) == axis
-
-    here = {atom for atom in {atom for _, m in table for atom in m} if on_axis(atom)}
-    factors = {m: tuple([atom for atom in m if atom in here]) for _, m in table}
-    shapes = set(factors.values())
-    roots = _roots(shapes)
-    expansion: dict[Monomial, list[Rational]] = {}
-    for factor in shapes:
-        g = [prod(_at(atom, x) for atom in factor) for x in range(len(roots))]
-        expansion[factor] = []
-        for beta in roots:
-            expansion[factor].append(g[0])
-            g = [g[x + 1] - beta * g[x] for x in range(len(g) - 1)]
-    result: Table = {}
-    for (place, m), k in table.items():
-        rest = tuple([atom for atom in m if atom not in here]) if factors[m] else m
-        for i, coordinate in enumerate(expansion[factors[m]]):
-            if coordinate:
-                key = ((*place, (number, i)) if i else place, rest)
-                result[key] = result.get(key, 0) + k * coordinate
-        if len(result) > 4 * MAX_PRODUCT:
+        coefficients.setdefault(m[len(unknowns) :], {})[unknowns] = k
+    # Each monomial is a product of one factor for each axis. Atoms on no axis stay as they are.
+    factors = {m: _by_axis(m) for m in sorted(coefficients)}
+    on_axis: dict[Monomial, set[Monomial]] = {}
+    for by_axis, _ in factors.values():
+        for axis, factor in by_axis.items():
+            on_axis.setdefault(axis, {()}).add(factor)
+    expansions = [(axis, _expand(on_axis[axis])) for axis in sorted(on_axis)]
+    result: dict[tuple[tuple[int, ...], Monomial], dict[Monomial, Rational]] = {}
+    for m, (by_axis, rest) in factors.items():
+        vectors = [expansion[by_axis.get(axis, ())] for axis, expansion in expansions]
+        if len(result) + prod(map(len, vectors)) > MAX_PRODUCT:
             raise TooLarge("an inequality has too many terms")
-    return result
+        for choice in product(*vectors):
+            terms = result.setdefault((tuple([i for i, _ in choice]), rest), {})
+            scale = prod([coordinate for _, coordinate in choice])
+            for unknowns, k in coefficients[m].items():
+                terms[unknowns] = terms.get(unknowns, 0) + scale * k
+    return (Function(terms) for terms in result.values())
+
+
+def _by_axis(m: Monomial) -> tuple[dict[Monomial, Monomial], Monomial]:
+    """The axes are the variables, and the natural products that stand in exponents."""
+    factors: dict[Monomial, Monomial] = {}
+    rest: Monomial = ()
+    for atom in m:
+        if isinstance(atom, Variable):
+            factors[atom,] = (*factors.get((atom,), ()), atom)
+        elif isinstance(atom, Exponential) and _is_expandable(atom):
+            factors[atom.exponent] = (*factors.get(atom.exponent, ()), atom)
+        else:
+            rest += (atom,)
+    return factors, rest
+
+
+def _expand(factors: set[Monomial]) -> dict[Monomial, list[tuple[int, Rational]]]:
+    """The coordinates other than 0 of each function xᵉ·Π(βˣ − 1), in one basis for all."""
+    roots = _roots(factors)
+    expansion: dict[Monomial, list[tuple[int, Rational]]] = {}
+    for factor in factors:
+        g = [prod([_at(atom, x) for atom in factor]) for x in range(len(roots))]
+        expansion[factor] = []
+        for i, beta in enumerate(roots):
+            expansion[factor] += [(i, g[0])] if g[0] else []
+            g = [g[x + 1] - beta * g[x] for x in range(len(g) - 1)]
+    return expansion
 
 
 def _roots(factors: set[Monomial]) -> list[Rational]:

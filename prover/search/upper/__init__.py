@@ -11,7 +11,9 @@ DECLARATIONS = (
         "prover.search.upper.components",
         (
             RECIPE,
-            Choice("sizes", "sorts", ("none", "nodes", "length", "depth", "sorts", "flags")),
+            Choice(
+                "sizes", "sorts", ("none", "nodes", "length", "depth", "sorts", "parts", "flags")
+            ),
             Choice("growth", "polynomial", ("polynomial", "exponential", "rational", "beyond")),
             Count("degree", 3, 0, 6),
             Switch("pieces", False),

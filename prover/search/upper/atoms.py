@@ -11,6 +11,7 @@ from prover.kernel.upper.functions import (
     MIN,
     MONUS,
     ONE,
+    Atom,
     Function,
     Piece,
     Variable,
@@ -39,12 +40,14 @@ def choose_atoms(draft: Draft, group: Sequence[str], k: int) -> dict[str, list[F
         for f, pieces in _pieces(draft, group, k, places).items():
             if k in draft.measures.flags:
                 pieces = [indicator(p) for p in pieces]
-            active = draft.replacement.active(f)
-            monotone = [
-                p for p in pieces if all(x.argument not in active for x in decreasing_in(p))
-            ]
-            atoms[f] = list(dict.fromkeys(atoms[f] + monotone))
+            atoms[f] = list(dict.fromkeys(atoms[f] + monotone(draft, f, pieces)))
     return atoms
+
+
+def monotone(draft: Draft, f: str, functions: Iterable[Function]) -> list[Function]:
+    """Those that f may have."""
+    active = draft.replacement.active(f)
+    return [p for p in functions if all(x.argument not in active for x in decreasing_in(p))]
 
 
 def indicator(p: Function) -> Function:
@@ -147,11 +150,23 @@ def _in_arguments(
         size = rule.arguments[i - 1][k]
         if len(size.variables()) == 1 and size.is_linear:
             solved.setdefault(size.variables()[0], variable(i, k) - constant(size.constant))
-    for atom in (atom for p in sources for atom in p.atoms()):
+    for atom in dict.fromkeys(atom for p in sources for atom in p.atoms()):
         if isinstance(atom, Piece):
             left, right = atom.sides
-            if (left - right).is_linear and all(x in solved for x in (left - right).variables()):
-                yield piece(atom.tag, *(left - right).substitute(solved.get).parts)
+            for d in _branches(left - right):
+                if d.is_linear and d.variables() and all(x in solved for x in d.variables()):
+                    yield piece(atom.tag, *d.substitute(solved.get).parts)
+
+
+def _branches(d: Function) -> list[Function]:
+    """What d is in each case, if it has a single piece."""
+    inner = [atom for atom in d.atoms() if isinstance(atom, Piece)]
+    if len(inner) != 1:
+        return [d]
+    left, right = inner[0].sides
+    sides = [left - right] if inner[0].tag == MONUS else [left, right]
+    images: list[dict[Atom, Function]] = [{inner[0]: side} for side in sides]
+    return [d.replace(image.get) for image in images]
 
 
 def _from_patterns(

@@ -52,7 +52,7 @@ def _is_useful(task: Task) -> bool:
     if options["growth"] == "polynomial":
         return bool(useful_degrees(task, options["degree"] + (task.goal == "derivational")))
     if options["growth"] == "rational":
-        return best is not None and best.kind == "exponential"
+        return best is None or best.kind == "exponential"
     return best is None or (best.kind != "polynomial" and options["growth"] != "beyond")
 
 

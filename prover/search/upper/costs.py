@@ -12,18 +12,20 @@ from prover.kernel.upper.compare import holds
 from prover.kernel.upper.constraints import Constraints, advance_places, rule_variables
 from prover.kernel.upper.functions import (
     COST,
+    MIN,
     ONE,
     Function,
     Monomial,
     Piece,
     Variable,
     of,
+    piece,
     total,
     variable,
 )
 from prover.kernel.upper.interpretation import RUNNING, passing_on
 from prover.rewriting.calls import fallible
-from prover.rewriting.terms import is_linear, positions, variables
+from prover.rewriting.terms import is_linear, positions, symbols, variables
 from prover.rewriting.unification import clash
 from prover.search.upper.atoms import choose_atoms, indicator
 from prover.search.upper.budgets import held, share_budgets
@@ -87,17 +89,20 @@ def _extend_helper(draft: Draft, rule: Constraints, j: int, template: Function) 
     draft.set_helper(rule.rule, j, COST, helper + template)
 
 
+def _recurs(rule: Constraints, j: int, atoms: Atoms) -> bool:
+    return any(g in atoms for g in symbols(rule.rule.conditions[j - 1].term))
+
+
 def _single(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
     """Recipes A and B, where the cost is the only measure."""
     templates = Templates(Problem(draft.task), ())
     with draft.trial(list(atoms)) as result:
         for rule in list(draft.constraints(atoms)):
             for j in range(1, len(rule.conditions) + 1):
-                running = variable(RUNNING, COST)
-                basis = templates.basis([running], Shape(max(1, shape.degree)))
-                _extend_helper(
-                    draft, rule, j, templates.combination([p for p in basis if p != ONE], -1)
-                )
+                basis = templates.basis([variable(RUNNING, COST)], Shape(max(1, shape.degree)))[1:]
+                # These multiply the unknowns of a recursive call, and one factor must be finite.
+                domain = range(8) if _recurs(rule, j, atoms) else None
+                _extend_helper(draft, rule, j, templates.combination(basis, -1, domain))
         for f, own in atoms.items():
             _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
         _finish(draft, templates.problem, atoms, lambda _: True)
@@ -117,9 +122,11 @@ def _slopes(draft: Draft, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> 
         for rule in list(draft.constraints(atoms)):
             for j, (_, b) in enumerate(rule.conditions, 1):
                 if b[COST]:
+                    # A slope on a recursive call is the base of an exponential.
+                    priority = 1 if _recurs(rule, j, atoms) else -1
                     running = [variable(RUNNING, k) for k in _carried(draft, rule, j)]
                     _extend_helper(
-                        draft, rule, j, slope(RUNNING, running + _frozen(rule, atoms), -1)
+                        draft, rule, j, slope(RUNNING, running + _frozen(rule, atoms), priority)
                     )
         for c in tuples:
             own = weighted(templates.problem, draft.symbols[c].own)
@@ -131,7 +138,7 @@ def _slopes(draft: Draft, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> 
 
 
 def _offsets(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
-    templates = Templates(Problem(draft.task), draft.measures.flags)
+    templates = Templates(Problem(draft.task), flags := draft.measures.flags)
     with draft.trial(list(atoms)) as result:
         for rule in list(draft.constraints(atoms)):
             for j, (a, b) in enumerate(rule.conditions, 1):
@@ -148,6 +155,10 @@ def _offsets(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
                     draft.accounts[rule.rule.number], advance=advance
                 )
         for f, own in atoms.items():
+            # The last round of a loop may cost something though its argument is then small.
+            plain = [p for p in own if p.is_linear and p.variables()[0].component not in flags]
+            if shape in (Shape(0), Shape(1)) and draft.task.options["pieces"] and len(plain) <= 2:
+                own = [*own, *(piece(MIN, ONE, p) for p in plain)]
             _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
         _finish(draft, templates.problem, atoms, lambda m: not _has_cost(m))
     return result

@@ -1,6 +1,6 @@
 """Sizes of constructors, fixed before the search and suggested by the sorts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
@@ -43,6 +43,8 @@ def choose_measures(system: System, kind: str, *, weighted: bool, dense: bool) -
     measures = Measures(infer_sorts(system))
     if kind in ("sorts", "flags"):
         _count_each_sort(measures, weighted)
+    elif kind == "parts":
+        _count_parts(measures)
     elif kind != "none":
         _count_once(measures, kind)
     if kind == "flags":
@@ -91,11 +93,37 @@ def _count_each_sort(measures: Measures, weighted: bool) -> None:
                     measures.tuples.append(c)
 
 
-def _flag_roots(measures: Measures) -> None:
-    """For a constructor that rules test for, whether a term may have it at the root.
+def _count_parts(measures: Measures) -> None:
+    """Each recursive constructor on its own, and each argument of a tuple on its own."""
+    sorts, system = measures.sorts, measures.sorts.system
+    nested = [s for s in sorts.parts if sorts.family[s] in sorts.recursive_families]
+    for counted in list(filter(sorts.is_recursive, system.constructors))[: MAX_SIZES // 4]:
+        family = sorts.family[sorts.of[counted, RESULT]]
+        k = measures.new([sort for sort in nested if family in sorts.inside(sort)])
+        for c in system.constructors:
+            if k in measures.of((c, RESULT)):
+                arguments = range(1, system.signature[c] + 1)
+                parts = [variable(i, k) for i in arguments if k in measures.of((c, i))]
+                measures.define(c, k, total(parts + [ONE] * (c == counted)))
+    _show_arguments(measures, range(1, MAX_SIZES))
 
-    A constructor that is not recursive shows the flags of its arguments as flags of its own.
-    """
+
+def _show_arguments(measures: Measures, sizes: Container[int]) -> None:
+    """A constructor of a sort that is not recursive shows these sizes of its arguments."""
+    sorts, system = measures.sorts, measures.sorts.system
+    for c in sorted(system.constructors, key=lambda c: sorts.family[sorts.of[c, RESULT]]):
+        if sorts.family[sorts.of[c, RESULT]] not in sorts.recursive_families:
+            places = [
+                (i, k) for i in range(1, system.signature[c] + 1) for k in measures.of((c, i))
+            ]
+            for i, k in places:
+                if k in sizes and measures.dimension < MAX_SIZES:
+                    measures.define(c, measures.new([sorts.of[c, RESULT]]), variable(i, k))
+                    measures.flags.update([measures.dimension] * (k in measures.flags))
+
+
+def _flag_roots(measures: Measures) -> None:
+    """For a constructor that rules test for, whether a term may have it at the root."""
     sorts, system = measures.sorts, measures.sorts.system
     patterns: dict[Slot, list[App]] = {}
     tested: dict[str, None] = {}
@@ -113,16 +141,8 @@ def _flag_roots(measures: Measures) -> None:
     for seen in patterns.values():
         if not any(sorts.is_recursive(t.symbol) for t in seen):
             tested |= {t.symbol: None for t in seen}
-    in_order = sorted(system.constructors, key=lambda c: sorts.family[sorts.of[c, RESULT]])
-    for c in in_order:
-        shown = [ONE] * (c in tested)
-        if sorts.family[sorts.of[c, RESULT]] not in sorts.recursive_families:
-            arguments: Mapping[int, Sequence[int]] = {
-                i: measures.of((c, i)) for i in range(1, system.signature[c] + 1)
-            }
-            shown += [
-                variable(i, k) for i, ks in arguments.items() for k in ks if k in measures.flags
-            ]
-        for size in shown[: max(0, MAX_SIZES // 2 - measures.dimension)]:
-            measures.flags.add(measures.new([sorts.of[c, RESULT]]))
-            measures.define(c, measures.dimension, size)
+    for c in system.constructors:
+        if c in tested and measures.dimension < MAX_SIZES:
+            measures.define(c, measures.new([sorts.of[c, RESULT]]), ONE)
+            measures.flags.add(measures.dimension)
+    _show_arguments(measures, measures.flags)

@@ -1,4 +1,4 @@
-"""Choosing copies: one for each shape of call that rules out a rule or has fewer active arguments."""
+"""Choosing copies: for calls that rule out a rule, or differ in their active arguments."""
 
 from prover.kernel.upper.copies import (
     Entry,
@@ -85,6 +85,10 @@ def _calls(
 def _shape(system: System, call: App, inactive: list[Var]) -> App:
     """As much of the call as its rules inspect, if that rules out one of them."""
     rules = system.defined[call.symbol]
+    # A ground call of a symbol that calls nothing is in effect inlined.
+    ground = call.size <= MAX_SHAPE and system.is_basic(call) and not variables(call)
+    if ground and all(system.is_constructor_term(t) for rule in rules for t in evaluated(rule)):
+        return call
 
     def cut(merged: list[Var]) -> App:
         holes: dict[object, Var] = {}

@@ -1,12 +1,13 @@
 """Inequalities over unknown coefficients."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import prod
 
-from prover.kernel.upper.compare import coordinates
+from prover.kernel.upper.compare import coordinates, holds
 from prover.kernel.upper.functions import (
     UNKNOWN,
+    ZERO,
     Atom,
     Function,
     Rational,
@@ -16,9 +17,12 @@ from prover.kernel.upper.functions import (
 )
 from prover.search.task import Task
 
+MAX_PRODUCTS = 600
+"""Of unknowns, in one inequality. With more, Z3 does not answer in useful time."""
+
 
 class Infeasible(Exception):
-    """No choice of the unknowns will do."""
+    """No choice of the unknowns was found."""
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,10 @@ class Problem:
     """Polynomials in the unknowns that must be non-negative."""
     objectives: dict[tuple[float, ...], dict[Atom, Rational]] = field(default_factory=dict)
     """Sums to minimise, in descending order of their keys."""
+    of_pieces: list[Atom] = field(default_factory=list)
+    """The coefficients of the summands that have a piece."""
+    inequalities: list[tuple[Function, tuple[Function, ...]]] = field(default_factory=list)
+    """What the demands come from, each with its facts."""
 
     def unknown(self, domain: Sequence[Rational] | None = None) -> Function:
         atom = Unknown(UNKNOWN, len(self.domains))
@@ -62,9 +70,24 @@ class Problem:
 
     def require(self, p: Function, facts: Iterable[Function] = ()) -> None:
         """p ≥ 0 wherever the facts hold."""
-        for demand in coordinates(p, tuple(facts)):
+        products = {m for m in p.terms if len(m) > 1 and m[1].tag == UNKNOWN}
+        if len(products) > MAX_PRODUCTS:
+            raise Infeasible
+        self.inequalities.append((p, tuple(facts)))
+        for demand in coordinates(*self.inequalities[-1]):
             self.task.seconds_left()
             if demand.constant < 0 and not demand.parts[0]:
                 raise Infeasible
             if not demand.is_nonnegative:
                 self.demands[demand] = None
+
+    def is_solved_by(self, model: Model) -> bool:
+        """As the kernel sees it. A piece whose coefficient is 0 no longer splits cases for it."""
+        return all(holds(model(p), facts) for p, facts in self.inequalities)
+
+    def without_unused_pieces(self, model: Model) -> "Problem":
+        unused = {u: ZERO for u in self.of_pieces if not model.values.get(u)}
+        smaller = replace(self, demands={of(u).scaled(-1): None for u in unused}, inequalities=[])
+        for p, facts in self.inequalities:
+            smaller.require(p.substitute(unused.get, UNKNOWN), facts)
+        return smaller

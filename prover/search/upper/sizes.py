@@ -3,16 +3,28 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import permutations
 
-from prover.kernel.upper.compare import has_unknowns
-from prover.kernel.upper.functions import COST, Function, Piece, TooLarge, Variable, total, variable
+from prover.kernel.upper.compare import has_unknowns, holds
+from prover.kernel.upper.functions import (
+    COST,
+    MIN,
+    MONUS,
+    Function,
+    Piece,
+    TooLarge,
+    Variable,
+    piece,
+    total,
+    variable,
+)
 from prover.kernel.upper.interpretation import RUNNING
 from prover.rewriting.calls import call_graph, evaluated
 from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import RESULT
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, subterms, symbols
-from prover.search.upper.atoms import choose_atoms
+from prover.search.upper.atoms import choose_atoms, monotone
 from prover.search.upper.draft import Draft, Snapshot
 from prover.search.upper.problem import Infeasible, Problem
 from prover.search.upper.templates import Shape, Templates, climb
@@ -45,8 +57,10 @@ def find_sizes(draft: Draft, group: Sequence[str], tuples: Sequence[str]) -> Non
             degrees = [0] if flag else range(1, max(1, min(options["degree"], 3)) + 1)
             left.append(k)
             with suppress(Infeasible, TooLarge):
-                attempt = partial(_solve, draft, k, choose_atoms(draft, holders, k), tuples)
-                draft.adopt(climb("polynomial" if flag else options["growth"], degrees, attempt))
+                atoms = choose_atoms(draft, holders, k)
+                growth = "polynomial" if flag else options["growth"]
+                attempt = partial(_solve, draft, k, atoms, tuples)
+                draft.adopt(_guess(draft, k, atoms) or climb(growth, degrees, attempt))
                 left.pop()
         # One size of the group may need another.
         due = left if len(left) < len(due) and _is_nested(draft, group) else []
@@ -60,6 +74,29 @@ def _is_nested(draft: Draft, group: Sequence[str]) -> bool:
         if set(group).intersection(symbols(*inside)):
             return True
     return False
+
+
+def _guess(draft: Draft, k: int, atoms: dict[str, list[Function]]) -> Snapshot | None:
+    """Try x ∸ y and min(x, y) outright, for a symbol whose own result goes into a piece.
+
+    No template can find those, since cases cannot be split on an unknown.
+    """
+    if len(atoms) > 1 or not draft.task.options["pieces"] or not _is_nested(draft, list(atoms)):
+        return None
+    ((f, own),) = atoms.items()
+    counts = [
+        p for p in own if p.is_linear and p.variables()[0].component not in draft.measures.flags
+    ]
+    guesses = [piece(tag, x, y) for tag in (MIN, MONUS) for x, y in permutations(counts[:3], 2)]
+    for guess in monotone(draft, f, guesses) if k not in draft.measures.flags else ():
+        with draft.trial([f]) as result:
+            draft.set_size(f, k, guess)
+            constraints = [c for rule in draft.constraints([f]) for c in rule.size(k)]
+        if any(c.right for c in constraints) and all(
+            holds(c.difference, c.facts) for c in constraints
+        ):
+            return result
+    return None
 
 
 def weighted(problem: Problem, p: Function) -> Function:
@@ -80,7 +117,7 @@ def _solve(
         for name in free:
             draft.set_size(name, k, weighted(problem, draft.symbols[name].sizes[k]))
         for f, own in atoms.items():
-            draft.set_size(f, k, templates.combination(templates.basis(own, shape)))
+            draft.set_size(f, k, templates.combination(templates.basis(own, shape, mixed=False)))
         # Where size(aⱼ) ≥ size(bⱼ) is no linear fact, a helper adds a multiple of it.
         factors = sorted({0, 1, 2, 3, shape.base})
         for rule in draft.constraints(atoms):

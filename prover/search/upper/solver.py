@@ -11,6 +11,7 @@ from prover.kernel.upper.functions import Atom, Function, Monomial, Rational, Un
 from prover.search.upper.problem import Infeasible, Model, Problem
 
 SMALL = (0, 1, 2, 3)
+MAX_PRODUCTS = 6000
 
 
 class Solver:
@@ -21,7 +22,12 @@ class Solver:
 
     def optimum(self, problem: Problem) -> Model:
         """The least solution in the rationals."""
-        return self._solve(z3.Optimize(ctx=self._context), _linear_query(problem), problem)
+        for _ in range(3):
+            model = self._solve(z3.Optimize(ctx=self._context), _linear_query(problem), problem)
+            if not problem.of_pieces or problem.is_solved_by(model):
+                return model
+            problem = problem.without_unused_pieces(model)
+        raise Infeasible
 
     def naturals(self, problem: Problem) -> Model:
         """Some solution, when all domains are ranges from 0."""
@@ -54,6 +60,8 @@ def _linear_query(problem: Problem) -> list[str]:
     """A product u·p is made linear by cases on u, which gets a small domain if it has none."""
     domains = dict(problem.domains)
     products = [m for p in problem.demands for m in sorted(p.terms) if len(m) > 1]
+    if len(products) > MAX_PRODUCTS:
+        raise Infeasible
     while products := [m for m in products if sum(domains[u] is None for u in m) > 1]:
         uses = Counter(u for m in products for u in m if domains[u] is None)
         domains[uses.most_common(1)[0][0]] = SMALL

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
 from math import log, prod
@@ -21,6 +21,7 @@ from prover.kernel.upper.functions import (
     Rational,
     TooLarge,
     Variable,
+    of,
     operands,
     power,
     product,
@@ -32,6 +33,7 @@ T = TypeVar("T")
 MAX_SUMMANDS = 220
 BASES = (2, 3, 4, 5, 6, 8, 9, 12, 16, 32)
 MAX_DENOMINATOR = 12
+POINTS = [(i, j) for i in range(5) for j in range(5)]
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,8 @@ class Shape:
 
     degree: int
     base: Rational = 1
-    exponent: str = "linear"
-    """Or "quadratic", or "exponential"."""
+    exponent: str = "size"
+    """One size, or also their "sum", a "product" of two, or an "exponential"."""
 
 
 def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) -> T:
@@ -59,9 +61,12 @@ def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) ->
     found = first([Shape(degree) for degree in degrees])
     if not found and growth != "polynomial":
         found = first(with_base(2))
-        if not found and first([Shape(1, BASES[-1])]):
-            found = first([Shape(2, 2), *(s for base in BASES[1:] for s in with_base(base))])
-        if found and growth == "rational":
+        for exponent in ("size", "sum"):
+            if not found and first([Shape(1, BASES[-1], exponent)]):
+                found = first(
+                    [Shape(d, b, exponent) for b in BASES for d in range(3 if b == 2 else 2)]
+                )
+        if found and growth == "rational" and found[0].exponent == "size":
             # Between two neighbours in the Stern-Brocot tree, the mediant is the simplest number.
             low, high = Fraction(found[0].base - 1), Fraction(found[0].base)
             while (d := low.denominator + high.denominator) <= MAX_DENOMINATOR:
@@ -71,7 +76,7 @@ def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) ->
                 else:
                     low = middle
     if not found and growth == "beyond":
-        found = first([Shape(1, b, kind) for kind in ("quadratic", "exponential") for b in (4, 64)])
+        found = first([Shape(1, b, kind) for kind in ("product", "exponential") for b in (4, 64)])
     if not found:
         raise Infeasible
     return found[1]
@@ -81,9 +86,10 @@ def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) ->
 class Templates:
     problem: Problem
     flags: Collection[int]
+    _samples: dict[tuple[Atom, float], list[float]] = field(default_factory=dict)
 
-    def basis(self, atoms: Sequence[Function], shape: Shape) -> list[Function]:
-        """Products of the atoms. Bounded ones do not count towards the degree."""
+    def basis(self, atoms: Sequence[Function], shape: Shape, mixed: bool = True) -> list[Function]:
+        """Products of atoms. Bounded ones have degree 0, and multiply others only if `mixed`."""
         bounded = [p for p in atoms if not self._degree(p)]
         growing = [p for p in atoms if self._degree(p)]
         plain = [p for p in growing if p.is_linear]
@@ -109,19 +115,25 @@ class Templates:
                 one_piece + bounded + [b * p for b in bounded for p in below],
                 simple + bounded,
             ]
+            if not mixed:
+                options = [full + pairs + bounded, one_piece + bounded, simple + bounded]
         for option in options:
             if len(distinct := list(dict.fromkeys(option))) <= MAX_SUMMANDS:
                 return distinct
         raise Infeasible
 
-    def combination(self, basis: Sequence[Function], priority: int = 0) -> Function:
+    def combination(
+        self, basis: Sequence[Function], priority: int = 0, domain: Sequence[int] | None = None
+    ) -> Function:
         """Lesser priorities only break ties. Within one, faster growth is avoided first."""
         summands = []
         for p in basis:
-            unknown, degree = self.problem.unknown(), self._degree(p)
+            unknown, degree = self.problem.unknown(domain), self._degree(p)
             pieces = sum(isinstance(atom, Piece) for atom in p.atoms())
+            if pieces:
+                self.problem.of_pieces += unknown.atoms()
             if rate := _rate(p):
-                self.problem.minimise(unknown, (priority, rate, degree))
+                self.problem.minimise(unknown, (priority, rate, _degree_beside_exponent(p), degree))
             else:
                 if degree:
                     self.problem.minimise(
@@ -142,35 +154,52 @@ class Templates:
         return max((sum(map(of_atom, m)) for m in p.terms), default=0)
 
     def _mean(self, p: Function, scale: float, degree: int) -> Fraction:
-        """The mean of p/scale^degree on a few points, at which the sizes are a few times the scale."""
-
-        def at(q: Function, point: int) -> float:
-            return sum(float(k) * prod(atom_at(a, point) for a in m) for m, k in q.terms.items())
-
-        def atom_at(atom: Atom, point: int) -> float:
-            if isinstance(atom, Variable):
-                digit = (point + (point // 5) * (atom.argument + 2 * atom.component)) % 5
-                return digit % 2 if atom.component in self.flags else digit * scale
-            left, right = (at(q, point) for q in operands(atom))
-            return {MONUS: max(0, left - right), MIN: min(left, right), MAX: max(left, right)}[
-                atom.tag
-            ]
-
+        """The mean of p/scale^degree on a few points, where sizes are a few times the scale."""
         if all(atom.tag == VARIABLE for m in p.terms for atom in m):
             flags = sum(x.component in self.flags for x in p.variables())
-            return Fraction(2) ** self._degree(p) * Fraction(2, 5) ** flags
-        mean = sum(at(p, point) for point in range(25)) / 25 / scale**degree
+            return Fraction(2 ** self._degree(p) * 2**flags, 5**flags)
+        mean = sum(self._sampled(p, scale)) / len(POINTS) / scale**degree
         return Fraction(max(1, round(100 * mean)), 100)
+
+    def _sampled(self, p: Function, scale: float) -> list[float]:
+        values = [0.0 for _ in POINTS]
+        for m, k in p.terms.items():
+            columns = [[float(k)] * len(POINTS), *(self._atom_sampled(atom, scale) for atom in m)]
+            values = [v + prod(row) for v, *row in zip(values, *columns, strict=True)]
+        return values
+
+    def _atom_sampled(self, atom: Atom, scale: float) -> list[float]:
+        if (atom, scale) not in self._samples:
+            if isinstance(atom, Variable):
+                digits = [(i + j * (atom.argument + 2 * atom.component)) % 5 for i, j in POINTS]
+                values = [d % 2 if atom.component in self.flags else d * scale for d in digits]
+            else:
+                pairs = zip(*(self._sampled(q, scale) for q in operands(atom)), strict=True)
+                values = [
+                    {MONUS: max(0, x - y), MIN: min(x, y), MAX: max(x, y)}[atom.tag]
+                    for x, y in pairs
+                ]
+            self._samples[atom, scale] = values
+        return self._samples[atom, scale]
 
 
 def _exponentials(plain: Sequence[Function], shape: Shape) -> Iterator[Function]:
-    linear = [*plain, *[total(plain)] * (1 < len(plain) <= 4)]
+    linear = [*plain, *[total(plain)] * (shape.exponent != "size" and 1 < len(plain) <= 4)]
     yield from (power(shape.base, x) - ONE for x in linear)
-    if shape.exponent == "quadratic":
+    if shape.exponent == "product":
         yield from (power(shape.base, x * x) - ONE for x in linear)
         yield from (power(shape.base, x * y) - ONE for x, y in combinations(plain, 2))
     if shape.exponent == "exponential":
         yield from (power(shape.base, power(b, x) - ONE) - ONE for b in (2, 4) for x in plain)
+
+
+def _degree_beside_exponent(p: Function) -> int:
+    """A power of another argument's size vanishes when the bound is read off; these do not."""
+    m = max(p.terms, key=len)
+    exponents = [x for a in m if isinstance(a, Exponential) for x in of(a).variables()]
+    return sum(
+        isinstance(a, Variable) and any(a.argument == x.argument for x in exponents) for a in m
+    )
 
 
 def _rate(p: Function) -> float:

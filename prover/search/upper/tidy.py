@@ -1,5 +1,6 @@
 """Dropping from an interpretation whatever its proof does not need, so that it reads well."""
 
+from collections import ChainMap
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -8,7 +9,7 @@ from prover.kernel.upper.compare import holds
 from prover.kernel.upper.constraints import Constraints
 from prover.kernel.upper.functions import COST, Function, TooLarge, Variable, variable
 from prover.kernel.upper.interpretation import Account, Interpretation, Meaning
-from prover.rewriting.calls import call_graph, component_numbers
+from prover.rewriting.calls import call_graph, component_numbers, fallible
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Rule
 from prover.search.task import OutOfTime, Task
@@ -54,11 +55,16 @@ def _simplifications(task: Task, current: Interpretation) -> Iterator[Interpreta
         if any(p and k != COST for (_, k), p in account.helpers.items()):
             costs = {place: p for place, p in account.helpers.items() if place[1] == COST}
             candidate = replace(current, accounts={number: replace(account, helpers=costs)})
-            rule = Constraints(candidate, system.numbered[number])
-            sizes = (c for k in rule.meaning.sizes for c in rule.size(k))
+            own = Constraints(candidate, system.numbered[number])
+            sizes = (c for k in own.meaning.sizes for c in own.size(k))
             with suppress(TooLarge):
                 if all(holds(c.difference, c.facts) for c in sizes):
                     accounts.update(candidate.accounts)
+    for rule in system.rules:
+        if accounts[rule.number].budgets and not fallible(rule):
+            poorer = {rule.number: replace(accounts[rule.number], budgets=())}
+            if valid(replace(current, accounts=ChainMap(poorer, accounts)), [rule]):
+                accounts.update(poorer)
     if task.goal == "runtime":
         callers: dict[str, dict[str, None]] = {f: {f: None} for f in system.defined}
         for f, callees in call_graph(system).items():
