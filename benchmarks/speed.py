@@ -7,12 +7,14 @@ import compileall
 import contextlib
 import json
 import math
+import os
 import signal
 import statistics
 import subprocess
 import sys
 import tempfile
 import time
+from collections import Counter
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +26,9 @@ from prover.rewriting.classify import classify
 
 PROVE = [sys.executable, "-m", "prover", "--format=json"]
 BASELINE = [sys.executable, "-c", "import z3, lark"]
-PARTS = ["settled", "chain", "limits"]
+PARTS = ["settled", "chain", "limits", "repeats"]
 
+ADDITION = "(VAR x y) (RULES add(0,y) -> y   add(s(x),y) -> s(add(x,y)))"
 ACKERMANN = """(VAR x y z) (RULES a(0,y) -> s(y)   a(s(x),0) -> a(x,s(0))
     a(s(x),s(y)) -> a(x,z) | a(s(x),y) -> z)"""
 
@@ -138,6 +141,23 @@ def limits(folder: Path) -> None:
         print(f"  {name:<10} past --timeout 2: {seconds - 2:5.2f}   after Ctrl-C: {late:5.2f}")
 
 
+def repeats() -> None:
+    """A crash that comes once in a while, or an answer that varies, shows as a second line."""
+    print("first lines and warnings in 200 runs, each with another hash seed:")
+    seen: Counter[str] = Counter()
+    for seed in range(200):
+        done = subprocess.run(
+            [*PROVE, "-", "--format=text"],
+            input=ADDITION,
+            capture_output=True,
+            text=True,
+            env={**os.environ, "PYTHONHASHSEED": str(seed)},
+        )
+        seen.update([done.stdout.partition("\n")[0], *done.stderr.splitlines()])
+    for line, count in seen.most_common():
+        print(f"  {count:3}  {line}")
+
+
 @click.command(help=__doc__)
 @click.argument("tpdb", type=click.Path(exists=True, file_okay=False, path_type=Path))
 @click.option("--timeout", default=20.0, show_default=True, help="For each of TPDB's systems.")
@@ -154,6 +174,8 @@ def main(tpdb: Path, timeout: float, only: tuple[str, ...]) -> None:
             chain(Path(folder))
         if "limits" in only:
             limits(Path(folder))
+        if "repeats" in only:
+            repeats()
 
 
 if __name__ == "__main__":

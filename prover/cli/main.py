@@ -20,6 +20,8 @@ def main() -> NoReturn:
     module = "prove"
     if args and args[0] in SUBCOMMANDS:
         name, module, args = f"{name} {args[0]}", SUBCOMMANDS[args[0]], args[1:]
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -29,8 +31,10 @@ def main() -> NoReturn:
     except KeyboardInterrupt:
         status = 128 + signal.SIGINT
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        status = 141  # As after SIGPIPE.
+        os._exit(141)  # As after SIGPIPE.
+    except OSError as error:
+        print(f"error: {error}", file=sys.stderr, flush=True)
+        os._exit(2)
     if module == "prove":
         # An abandoned thread may still wait for stdin, and freeing a large system takes a while.
         os._exit(status)

@@ -114,7 +114,7 @@ def _impasse(system: System, impasse: Impasse | None) -> Iterator[Block]:
         return
     place = {f: i for i, f in enumerate(system.defined)}
     symbols = sorted((f for f in impasse.symbols if f in place), key=place.__getitem__)
-    rules = [rule for rule in system.rules if rule.number in set(impasse.rules)]
+    rules = [system.numbered[k] for k in sorted(impasse.rules) if k in system.numbered]
     if symbols:
         yield paragraph("The search stuck at ", *_names(symbols), ", on:" if rules else ".")
     if rules:

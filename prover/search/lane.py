@@ -4,6 +4,7 @@ import json
 import math
 import time
 from functools import partial
+from importlib import import_module
 from queue import Empty
 
 from prover.kernel.errors import CertificateError
@@ -38,6 +39,8 @@ class Lane:
         self.check: Job[Accepted | Impasse] | None = None
         self.began: float | None = None
         """When the attempt under way was ordered."""
+        self.seconds = 0.0
+        """What it may take."""
         self.kill_at = math.inf
         self.fault = ""
         """What the kernel had against a guess of this attempt."""
@@ -79,6 +82,8 @@ class Lane:
         self.seconds = min(attempt.share * self.timeout, self.deadline - self.began)
         self.tell()
         self.child.send("attempt", attempt.module, dict(attempt.options), self.seconds)
+        # Here and not in a job: the worker is busy meanwhile, and an import must not be abandoned.
+        import_module(f"prover.kernel.{self.side}")
 
     def tell(self) -> None:
         if self.child is not None:
@@ -98,7 +103,9 @@ class Lane:
             case b"stuck" if self.findings.verdict.upper is None:
                 self.check = Job(partial(self.findings.check_stuck, content), self.crew.wake)
             case b"ended":
-                self.end(*json.loads(content))
+                ending, reason = json.loads(content)
+                # After an error, above all for want of memory, Z3 cannot be trusted to go on.
+                (self.lose_worker if ending == "failed" else self.end)(ending, reason)
 
     def take_verdict(self, check: Job[Accepted | Impasse]) -> None:
         try:

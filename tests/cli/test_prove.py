@@ -4,10 +4,14 @@ import pty
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 import sympy
 
+import prover
+from prover.cli import output
+from prover.cli.errors import Failure, as_exit
 from tests.runner.script import attempt, plan
 from tests.runner.tools import (
     DOUBLE,
@@ -172,3 +176,22 @@ def test_slow_libraries_stay_out_of_the_parent(arguments):
     done = python("-X", "importtime", "-m", "prover", *arguments)
     assert done.returncode == 0 and "click" in imported(done)
     assert not imported(done) & {"z3", "sympy", "rich", "jinja2", "dask"}
+
+
+def test_a_proof_that_takes_too_long_to_write_is_left_out(monkeypatch, capsys):
+    def stall(*_):
+        while True:
+            time.sleep(0.01)
+
+    monkeypatch.setattr(output, "proof_document", stall)
+    result = prover.analyse(prover.parse(LOOP))
+    output.print_result(result, "loop", "text", time.monotonic() + 0.1)
+    assert (
+        capsys.readouterr().out == "crc(n) = ∞\n\nThere was no time left to write out the proof.\n"
+    )
+
+
+def test_crossing_bounds_are_reported_with_their_own_status():
+    with pytest.raises(Failure) as failure, as_exit():
+        raise prover.InternalError
+    assert (failure.value.label, failure.value.exit_code) == ("internal error", 3)

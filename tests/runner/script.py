@@ -98,6 +98,13 @@ def devour(task):
     raise AssertionError(f"{len(hoard)} MB were allowed")
 
 
+def devour_in_z3(task):
+    import z3
+
+    x, y = z3.BitVecs("x y", 1500)
+    z3.Tactic("bit-blast")(x * y == 1)
+
+
 def chatter(task):
     print("ended []", flush=True)
     os.write(1, b"found {}\n")

@@ -10,11 +10,11 @@ import subprocess
 import sys
 import threading
 
-import prover.kernel.upper
 import psutil
 import pytest
 
 import prover
+import prover.kernel.upper
 from prover.kernel.growth import polynomial
 from prover.search.strategy import Attempt
 from tests.runner.script import attempt, plan
@@ -41,6 +41,7 @@ from tests.runner.tools import (
         ("abort", "failed", "the worker died (Aborted)"),
         ("leave", "failed", "the worker exited"),
         ("devour", "failed", "memory limit of 100 MB"),
+        ("devour_in_z3", "failed", ""),
         ("freeze", "out of time", ""),
         ("use_share", "out of time", ""),
         ("chatter", "finished", ""),
@@ -58,6 +59,11 @@ def test_a_bound_survives_the_death_of_its_worker(tmp_path):
     result = run([attempt(found("a"), "abort"), attempt(("note", tmp_path / "note"))])
     assert result.upper.growth == THREE
     assert noted(tmp_path / "note")[1].upper == THREE
+
+
+def test_a_worker_is_not_used_again_after_an_error(tmp_path):
+    run([attempt(("note", tmp_path / "first"), "throw"), attempt(("note", tmp_path / "second"))])
+    assert noted(tmp_path / "first")[0] != noted(tmp_path / "second")[0]
 
 
 def test_a_technique_that_cannot_be_loaded_costs_one_attempt():

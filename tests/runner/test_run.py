@@ -3,11 +3,11 @@
 from dataclasses import replace
 from fractions import Fraction
 
-import prover.kernel.upper
 import pytest
 
 import prover
 import prover.kernel.lower
+import prover.kernel.upper
 from prover.kernel.certificate import Verdict
 from prover.kernel.envelope import seal
 from prover.kernel.growth import INFINITE, Base, exponential, polynomial
