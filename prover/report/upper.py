@@ -124,7 +124,15 @@ def _legend(proof: Proof, notation: Notation) -> Line:
             ".",
         ]
     elif interpretation.dimension:
-        line += [" ", math("|", x, Subscript("|", Letter("k"))), " is size k of ", math(x), "."]
+        line += [
+            " ",
+            math("|", x, Subscript("|", Letter("k"))),
+            " is size ",
+            math(Letter("k")),
+            " of ",
+            math(x),
+            ".",
+        ]
     if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
         line += [" ", math(x, " ∸ ", Letter("y")), " subtracts, but not below 0."]
     if any(k.denominator > 1 for p in functions for k in p.terms.values()):
@@ -275,9 +283,18 @@ def _reading(goal: Goal, bound: UpperBound, notation: Notation) -> Iterator[Bloc
     proof = bound.proof
     dimension = proof.interpretation.dimension
     limits: list[str | Math] = []
+    t = Letter("t")
     for k, estimate in sorted(bound.values.items()):
         if k != COST or (goal == "runtime" and not proof.interpretation.constructor_terms_are_free):
-            limits += [", " if limits else "", "value" if k == COST else _size(k, dimension)]
+            size = (
+                row("|", t, Subscript("|", number(k)))
+                if dimension > 1
+                else call(Letter("size"), [t])
+            )
+            limits += [
+                ", " if limits else "",
+                math(call(Letter("value"), [t]) if k == COST else size),
+            ]
             limits += _at_most(estimate)
     n = math(Letter("n"))
     if proof.potential:
@@ -293,10 +310,14 @@ def _reading(goal: Goal, bound: UpperBound, notation: Notation) -> Iterator[Bloc
             *(math(Letter("Φ")), ". The bound follows by induction on the term."),
         )
     elif goal == "derivational":
-        start = ("A term of ", n, " symbols has ", *limits, ". ") if limits else ()
+        start = ("A term ", math(t), " of ", n, " symbols has ", *limits, ". ") if limits else ()
         yield paragraph(*start, "The bound is the greatest cost that ", n, " symbols add up to.")
     else:
-        start = ("A constructor term of ", n, " symbols has ", *limits, ". ") if limits else ()
+        start = (
+            ("A constructor term ", math(t), " of ", n, " symbols has ", *limits, ". ")
+            if limits
+            else ()
+        )
         yield paragraph(
             *start,
             "The bound is the greatest cost of a basic term, whose arguments share its ",
