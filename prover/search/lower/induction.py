@@ -62,6 +62,8 @@ class Inventor(Evaluator):
         """Whether start terms may iterate defined symbols."""
         self.accounts = Accounts(families.meter)
         self.lemmas: dict[str | None, list[Claim]] = {}
+        self.news: list[Claim] = []
+        """The lemmas that no one has collected yet."""
         self.attempted: set[Node] = set()
         self.retries: Counter[object] = Counter()
         self.pending: list[Node] = []
@@ -233,6 +235,7 @@ class Inventor(Evaluator):
                     member.group = induction.hypotheses
                     lemmas = self.lemmas.setdefault(head(member.term), [])
                     lemmas.append(member)
+                    self.news.append(member)
                     lemmas.sort(key=lambda lemma: rank(lemma.cost), reverse=True)
                 return exact
         return False
@@ -310,7 +313,7 @@ def is_sharp(claim: Claim) -> bool:
 def is_telling(claim: Claim) -> bool:
     """Whether a lemma says enough to make up for what it leaves open."""
     if claim.exact:
-        return all(0 in bound.parameters for bound in claim.outputs)
+        return all(0 in b.parameters for b in claim.outputs) or rank(claim.cost) > (1, 1)
     return bool(claim.cost.parameters)
 
 

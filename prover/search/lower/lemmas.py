@@ -7,9 +7,9 @@ from itertools import pairwise
 from prover.kernel.errors import CertificateError
 from prover.kernel.fields import Json
 from prover.kernel.growth import INFINITE, Growth
-from prover.kernel.lower.bound import growth, size
-from prover.kernel.lower.counts import constant
-from prover.kernel.lower.families import Families, Node
+from prover.kernel.lower.bound import growth, is_basic, size
+from prover.kernel.lower.counts import Count, constant
+from prover.kernel.lower.families import TRIED, Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
 from prover.search.lower.claims import Citation, Claim, Instance, family_proof
 from prover.search.lower.evaluation import Manner, Run, Scope
@@ -23,7 +23,7 @@ from prover.search.lower.starts import Starts
 from prover.search.task import Found, Task
 
 WORK_UNIT = 1000
-SHARE = 4
+SHARE = 5
 """One family may take this fraction of the work."""
 SAMPLE_WORK = 10_000
 OVERHEAD = 200
@@ -54,14 +54,9 @@ def search(task: Task) -> Iterator[Found]:
             for proof in proofs(inventor, start, progress):
                 yield from progress.offer(proof)
         work -= allowed - meter.left + OVERHEAD
-        exhausted, meter.left = meter.left < 0, SAMPLE_WORK
-        with suppress(TooLarge):
-            # Work may have run out while a lemma that already fits was being improved.
-            members = families.substitute(start, {0: N + OFFSET})
-            run = inventor.cite(members, lambda claim: True) if exhausted else None
-            if run is not None and (proof := conclude(inventor, members, run, progress)):
-                yield from progress.offer(proof)
         meter.left = UNLIMITED
+        for proof in by_products(inventor, progress):
+            yield from progress.offer(proof)
 
 
 def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json]:
@@ -79,6 +74,22 @@ def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json
         members = inventor.families.substitute(start, {0: N * stride + OFFSET})
         if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
             yield proof
+
+
+def by_products(inventor: Inventor, progress: Progress) -> Iterator[Json]:
+    """From the new lemmas whose own terms may start, with the other parameters 0 or n."""
+    families = inventor.families
+    while inventor.news:
+        claim = inventor.news.pop()
+        if claim.term.flags & TRIED or not (inventor.nests or is_basic(claim.term)):
+            continue
+        for other in (Count(), N):
+            values = {p: other if p else N for p in range(claim.parameters)}
+            with suppress(CertificateError):
+                start = families.substitute(claim.term, values)
+                cost = claim.cost.substitute(values, families.meter)
+                if progress.gains(growth(size(start, families.meter), cost)):
+                    yield family_proof(families.system, claim, Instance(values))
 
 
 def is_promising(inventor: Inventor, start: Node, best: Growth | None) -> bool:

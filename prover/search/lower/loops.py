@@ -38,6 +38,8 @@ from prover.search.lower.shapes import find_instance
 from prover.search.task import Found, Task
 
 WORK_UNIT = 1000
+FEW_RULES, MANY_RULES = 20, 60
+"""Narrowing branches with the rules. Below MANY_RULES, it gets only part of the work."""
 EFFORT = 500
 """The work charged for replaying a derivation."""
 
@@ -64,7 +66,9 @@ class Loops:
         self.nests = task.goal == "derivational"
         """Whether start terms may have defined symbols anywhere."""
         self.recursion = Recursion(task.system)
-        self.narrowing = Narrowing(task.system, task.options["work"] * WORK_UNIT, not self.nests)
+        share = min(1, (len(task.system.rules) + FEW_RULES) / (MANY_RULES + FEW_RULES))
+        work = int(task.options["work"] * WORK_UNIT * share)
+        self.narrowing = Narrowing(task.system, work, not self.nests)
         self.families = Families(task.system, Meter())
 
     def is_over(self) -> bool:

@@ -9,7 +9,7 @@ of a symbol and its arguments. Trees stay small, which bounds the recursion here
 """
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count
 from math import log2
@@ -18,6 +18,7 @@ from typing import Any
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Position, Term, Var
 from prover.search.lower.claims import Move, Step
+from prover.search.lower.preferences import roots
 
 Tree = Any
 Unifier = dict[int, Tree]
@@ -67,6 +68,12 @@ def subtrees(tree: Tree) -> list[tuple[Position, Tree]]:
             for i in range(1, len(t)):
                 found.append(((*position, i - 1), t[i]))
     return found
+
+
+def subtree(tree: Tree, position: Position) -> Tree:
+    for i in position:
+        tree = tree[i + 1]
+    return tree
 
 
 def replace(tree: Tree, position: Position, new: Tree) -> Tree:
@@ -168,6 +175,10 @@ class Narrowing:
         for rule in system.rules:
             if all(t.size <= LARGEST_TERM for t in rule.terms[:-1:2]):
                 self.rules.setdefault(rule.lhs.symbol, []).append((rule.number, rule_trees(rule)))
+        self._demands: dict[tuple[str, int], set[str]] = {}
+        for rule in system.rules:
+            for i, symbol in roots(rule):
+                self._demands.setdefault((rule.lhs.symbol, i), set()).add(symbol)
         self._queue: list[tuple[float, int, Derivation, Position, Move, tuple[Tree, ...]]] = []
         self._order = count(0, -1)
         self._candidates: dict[Tree, list[tuple[int, tuple[Tree, ...]]]] = {}
@@ -178,6 +189,7 @@ class Narrowing:
         """Those from the symbols' rules, until the work is done. Only some are continued.
 
         A derivation comes early if it is small, and there were few other ways to go on the way.
+        A step that gives a constructor where a pattern wants it competes only with its like.
         """
         for f in reversed(list(symbols)):
             for number, trees in reversed(self.rules.get(f, [])):
@@ -228,13 +240,25 @@ class Narrowing:
         inside = 2 if d.attempts and type(d.attempts[-1][2]) is int else 0
         for position, t, rules in redexes:
             self.work -= len(rules)
-            penalty = inside + log2(len(redexes) * len(rules))
-            for number, trees in reversed(rules):
-                self._push(priority + penalty, d, position, number, trees)
+            demanded = self._demanded(d, position)
+            useful = [type(trees[-1]) is tuple and trees[-1][0] in demanded for _, trees in rules]
+            penalties = (
+                log2(len(redexes) * len(rules)),
+                log2(max(1, sum(useful)) + len(redexes) - 1),
+            )
+            for (number, trees), wanted in zip(reversed(rules), reversed(useful), strict=True):
+                self._push(priority + inside + penalties[wanted], d, position, number, trees)
             if d.stem is None and d.length <= LONGEST_STEM and self._is_nested(t):
                 self._push(priority + 3 + log2(len(redexes)), d, position, "focus")
         if d.attempts:
             self._push(priority, d, (), "holds")
+
+    def _demanded(self, d: Derivation, position: Position) -> Container[str]:
+        """The constructors that a pattern would like to see at the position."""
+        if not position:
+            pattern = d.attempts[-1][2] if d.attempts else 0
+            return () if type(pattern) is int else pattern[:1]
+        return self._demands.get((subtree(d.term, position[:-1])[0], position[-1]), ())
 
     def _rules_for(self, t: Tree) -> list[tuple[int, tuple[Tree, ...]]]:
         """Those that agree with the roots of the arguments."""
@@ -253,9 +277,7 @@ class Narrowing:
     def _step(
         self, d: Derivation, position: Position, move: Move, trees: tuple[Tree, ...]
     ) -> Derivation | None:
-        redex = d.term
-        for i in position:
-            redex = redex[i + 1]
+        redex = subtree(d.term, position)
         if move == "focus":
             stem = d.trail, position
             return instantiate(Derivation(redex, redex, start=d.anchor, stem=stem), {})
