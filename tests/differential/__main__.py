@@ -13,7 +13,7 @@ from hypothesis.errors import Unsatisfiable
 
 from tests.differential.dice import throws
 from tests.differential.systems import FAMILIES, seeded, systems
-from tests.differential.trial import GOALS, Tally, entries, examine, turn
+from tests.differential.trial import SHARES, Tally, entries, examine, turn
 
 BATCH = 25
 MIX = [*FAMILIES, "sorted", "unsorted", "mutant", "sorted"]
@@ -69,6 +69,7 @@ def main(total, seed, jobs, seconds, attempts, family):
     """Check the prover's bounds for generated systems against labeled reduction."""
     began = time.monotonic()
     tally = Tally()
+    every = [entry for kind in SHARES for entry in entries(*kind)]
     with ProcessPoolExecutor(jobs) as pool:
         futures = [
             pool.submit(examine_batch, batch, index * BATCH, seconds, attempts)
@@ -86,7 +87,7 @@ def main(total, seed, jobs, seconds, attempts, family):
             pool.shutdown(cancel_futures=True)
 
     print(f"{'tried':>7} {'checked':>8} {'timeouts':>8} {'seconds':>8}  attempt")
-    for entry in (e for goal in GOALS for side in ("upper", "lower") for e in entries(goal, side)):
+    for entry in every:
         tried, checked, late, spent = (
             tally.attempts[entry.name, what]
             for what in ("tried", "checked", "out of time", "seconds")
