@@ -16,9 +16,11 @@ LONGEST = 70
 """A term is cut off after that many symbols."""
 
 
-def letters(alphabet: str) -> Iterator[Formula]:
-    for i in count():
-        yield from (Subscript(Letter(a), number(i)) if i else Letter(a) for a in alphabet)
+def letters(alphabet: str, system: System) -> Iterator[Formula]:
+    """Bare ones, but for n, only where no symbol has that name."""
+    yield from (Letter(a) for a in alphabet if a == "n" or a not in system.signature)
+    for i in count(1):
+        yield from (Subscript(Letter(a), number(i)) for a in alphabet)
 
 
 class Notation:
@@ -26,8 +28,8 @@ class Notation:
 
     def __init__(self, system: System, parameters: int, outputs: Mapping[int, object]) -> None:
         self.system = system
-        self.names = dict(zip(range(parameters), letters(PARAMETERS), strict=False))
-        self.names.update(zip(outputs, letters(OUTPUTS), strict=False))
+        self.names = dict(zip(range(parameters), letters(PARAMETERS, system), strict=False))
+        self.names.update(zip(outputs, letters(OUTPUTS, system), strict=False))
 
     def count(self, value: Count) -> Row:
         """Faster growing terms first."""

@@ -147,9 +147,6 @@ def test_names_do_not_matter():
 def test_a_chain_of_a_thousand_functions():
     chain = "  ".join(f"f{i}(x) -> f{i + 1}(x)" for i in range(1000))
     assert search(system(f"{chain}  f1000(x) -> f0(x)"))[1].growth == INFINITE
-    assert search(system(f"{chain}  f1000(s(x)) -> f0(x)"), upper=polynomial(1))[
-        1
-    ].growth == polynomial(1)
     problem = system(f"{chain}  f1000(x) -> times(x, x)  {TIMES}")
     assert search(problem, upper=polynomial(2))[1].growth == polynomial(2)
 

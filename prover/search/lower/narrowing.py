@@ -256,8 +256,8 @@ class Narrowing:
     def _demanded(self, d: Derivation, position: Position) -> Container[str]:
         """The constructors that a pattern would like to see at the position."""
         if not position:
-            pattern = d.attempts[-1][2] if d.attempts else 0
-            return () if type(pattern) is int else pattern[:1]
+            pattern = d.attempts[-1][2] if d.attempts else None
+            return pattern[:1] if isinstance(pattern, tuple) else ()
         return self._demands.get((subtree(d.term, position[:-1])[0], position[-1]), ())
 
     def _rules_for(self, t: Tree) -> list[tuple[int, tuple[Tree, ...]]]:

@@ -52,7 +52,11 @@ class Starts:
         depth = self.recursion.depth
         deepest = max(depth.values(), default=0)
         symbols = sorted(self.system.defined, key=lambda f: -depth[f])
-        streams = [self.basic(f, min(deepest - depth[f], 2)) for f in symbols if depth[f]]
+        streams = [
+            self.basic(f, min(deepest - depth[f], 2) + (f not in self.recursion.recursive) / 2)
+            for f in symbols
+            if depth[f]
+        ]
         if self.nests:
             streams += [self.nested(f) for f in symbols[:MOST_NESTED]]
         for _, node in heapq.merge(*streams, key=lambda option: option[0]):
