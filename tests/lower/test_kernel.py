@@ -250,6 +250,7 @@ REJECTED = {
                 count(1),
                 [cite(0, values=[count(0, 0, (1, 0, 2, 1))])],
             ),
+            values=[count(2)],
         ),
     ),
     "start": (

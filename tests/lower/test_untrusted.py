@@ -62,6 +62,7 @@ MALFORMED = {
             parameters=16,
         ),
     ),
+    "many denominators": with_cost([[f"1/{10**50 + k}", []] for k in range(50_000)]),
     "a long term": with_term(["f", *["s"] * 600_000, "0"]),
     "many steps": family(lemma("f(0)", [], [rule(1)] * 600_000)),
 }

@@ -24,6 +24,8 @@ class Count:
         for monomial, c in terms:
             if monomial in merged:
                 c += merged.pop(monomial)
+                if c.denominator.bit_length() > 2 * BITS:
+                    raise TooLarge("a count has too long a number")
             if c:
                 merged[monomial] = c if c.denominator != 1 else c.numerator
         self.terms: Mapping[Monomial, Rational] = merged
