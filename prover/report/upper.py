@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from prover.kernel.upper import UpperBound
 from prover.kernel.upper.bound import in_n
-from prover.kernel.upper.compare import relevant
+from prover.kernel.upper.compare import contradictory, relevant
 from prover.kernel.upper.constraints import Constraint, Constraints, rule_variables
 from prover.kernel.upper.copies import Narrowed
 from prover.kernel.upper.envelope import Envelope, Estimate
@@ -119,7 +119,7 @@ def _legend(proof: Proof, notation: Notation) -> Line:
         line += [
             " In a formula, ",
             math(x),
-            f" is the {_size(1, interpretation.dimension)} of ",
+            " is the size of " if interpretation.dimension == 1 else " is size 1 of ",
             math(x),
             ".",
         ]
@@ -139,6 +139,8 @@ def _legend(proof: Proof, notation: Notation) -> Line:
         line.append(" Values are rounded down.")
     if any(meaning.budgets for meaning in interpretation.symbols.values()):
         line.append(" Brackets hold the budgets for attempts that may fail.")
+    if any(account.advance for account in interpretation.accounts.values()):
+        line.append(" An attempt may also take an advance from the cost outside the brackets.")
     return tuple(line)
 
 
@@ -209,28 +211,19 @@ def _rule(
 
     name = notation.naming(argument)
 
-    def inequality(left: Function, right: Function) -> Formula:
-        return row(function_formula(left, name), " ≥ ", function_formula(right, name))
-
     rows = list(_account(constraints.account, rule, name, interpretation.dimension))
     for c in _net(constraints.all(component_of)):
         if c.right and (c.kind != "size" or c.left != c.right or not c.left.is_constant):
-            line: Line = (math(inequality(c.left, c.right)),)
+            line: Line = (math(_inequality(name, c.left, c.right)),)
             if not c.difference.is_nonnegative and (facts := relevant(c.facts, c.difference)):
-                line += (", given ", math(joined(", ", (inequality(*d.parts) for d in facts))))
+                line += (
+                    ", given ",
+                    math(joined(", ", (_inequality(name, *d.parts) for d in facts))),
+                )
             rows.append((_purpose(c, rule, interpretation.dimension), line))
     if constraints.dead:
-        a, b = constraints.conditions[constraints.dead - 1]
-        sizes = range(1, interpretation.dimension + 1)
-        facts = [*constraints.facts[-1], *(a[k] - b[k] for k in sizes if b[k].constant)]
-        needs = [inequality(*d.parts) for d in facts if d.constant < 0 or len(facts) < 4]
-        needs = needs or ["equal sizes"]
-        rows.append(
-            (
-                (f"condition {constraints.dead} never holds:",),
-                ("it needs ", math(joined(", ", needs))),
-            )
-        )
+        reason = _why_dead(constraints, constraints.dead, name)
+        rows.append(((f"condition {constraints.dead} never holds:",), reason))
     origin = (
         f"    from rule {proof.narrowed.entries[rule.number - 1][1]}"
         if proof.narrowed.entries
@@ -238,6 +231,26 @@ def _rule(
     )
     yield paragraph(f"({rule.number}) ", math(rule_formula(rule)), origin)
     yield Indented((Table(tuple(rows)),))
+
+
+def _inequality(name: Naming, left: Function, right: Function) -> Formula:
+    return row(function_formula(left, name), " ≥ ", function_formula(right, name))
+
+
+def _why_dead(constraints: Constraints, j: int, name: Naming) -> Line:
+    (a, b), dimension = constraints.conditions[j - 1], constraints.interpretation.dimension
+    for k in range(1, dimension + 1):
+        if contradictory([a[k] - b[k]]):
+            term, pattern = (math(function_formula(value[k], name)) for value in (a, b))
+            return (
+                f"{_size(k, dimension)} is ",
+                term,
+                " for its term and ",
+                pattern,
+                " for its pattern",
+            )
+    facts = (_inequality(name, *d.parts) for d in constraints.implied(j))
+    return "no sizes have ", math(joined(", ", facts))
 
 
 def _net(constraints: Iterable[Constraint]) -> Iterator[Constraint]:

@@ -100,17 +100,25 @@ class Constraints:
     def facts(self) -> list[tuple[Function, ...]]:
         """Entry j holds once conditions 1, …, j have succeeded. The list ends at a dead one."""
         facts: list[tuple[Function, ...]] = [()]
+        for j in range(1, len(self.conditions) + 1):
+            if contradictory(known := self.implied(j)):
+                break
+            facts.append(known)
+        return facts
+
+    def implied(self, j: int) -> tuple[Function, ...]:
+        """What the success of conditions 1, …, j says about sizes."""
+        return tuple(d for own in self._implied_by_each[:j] for d in own)
+
+    @cached_property
+    def _implied_by_each(self) -> list[list[Function]]:
+        implied = []
         for condition, (a, b) in zip(self.rule.conditions, self.conditions, strict=True):
             new = [a[k] - b[k] for k in range(1, self.interpretation.dimension + 1)]
             if self._is_constructor_term(condition.term):
                 new += [d.scaled(-1) for d in new]
-            known = facts[-1] + tuple(
-                d for d in new if not d.is_nonnegative and not has_unknowns(d)
-            )
-            if contradictory(known):
-                break
-            facts.append(known)
-        return facts
+            implied.append([d for d in new if not d.is_nonnegative and not has_unknowns(d)])
+        return implied
 
     def _is_constructor_term(self, term: Term) -> bool:
         """Under every substitution that can arise. Such a term is its own only reduct."""

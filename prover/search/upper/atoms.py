@@ -50,6 +50,12 @@ def monotone(draft: Draft, f: str, functions: Iterable[Function]) -> list[Functi
     return [p for p in functions if all(x.argument not in active for x in decreasing_in(p))]
 
 
+def counts(draft: Draft, atoms: Iterable[Function]) -> list[Function]:
+    """The atoms that are sizes themselves, and no flags."""
+    sizes = [p for p in atoms if p.is_linear]
+    return [p for p in sizes if p.variables()[0].component not in draft.measures.flags]
+
+
 def indicator(p: Function) -> Function:
     """1 where p is positive."""
     atom = list(p.atoms())[-1]
@@ -173,8 +179,8 @@ def _from_patterns(
     draft: Draft, rule: Constraints, k: int, places: Sequence[Place]
 ) -> Iterator[Function]:
     """Tests of an argument for 0, and comparisons of two arguments that shrink together."""
-    counts = [place for place in places if place[1] not in draft.measures.flags]
-    inspected = [(i, c) for i, c in counts if rule.arguments[i - 1][c].constant]
+    growing = [place for place in places if place[1] not in draft.measures.flags]
+    inspected = [(i, c) for i, c in growing if rule.arguments[i - 1][c].constant]
     for x in variables_at(inspected):
         if k != COST:
             yield from (piece(MIN, ONE, x), piece(MONUS, x, ONE), piece(MONUS, ONE, x))
@@ -187,6 +193,6 @@ def _from_patterns(
                 yield from (piece(MONUS, x, y), piece(MONUS, y, x))
             if i != j and k in draft.measures.flags:
                 yield from (piece(MONUS, x + ONE, y), piece(MONUS, y + ONE, x))
-    alike = variables_at(place for place in counts if place[1] == k)
+    alike = variables_at(place for place in growing if place[1] == k)
     if k != COST and len(alike) <= 3:
         yield from (piece(MAX, x, y) for x, y in combinations(alike, 2))

@@ -6,6 +6,7 @@ p₀, so the slopes are found first, and then p₀ is linear in its unknowns eve
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from functools import partial
 
 from prover.kernel.upper.compare import holds
@@ -17,6 +18,7 @@ from prover.kernel.upper.functions import (
     Function,
     Monomial,
     Piece,
+    Rational,
     Variable,
     of,
     piece,
@@ -27,14 +29,16 @@ from prover.kernel.upper.interpretation import RUNNING, passing_on
 from prover.rewriting.calls import fallible
 from prover.rewriting.terms import is_linear, positions, symbols, variables
 from prover.rewriting.unification import clash
-from prover.search.upper.atoms import choose_atoms, indicator
+from prover.search.upper.atoms import choose_atoms, counts, indicator
 from prover.search.upper.budgets import held, share_budgets
 from prover.search.upper.draft import Draft, Snapshot
-from prover.search.upper.problem import Problem
+from prover.search.upper.problem import Infeasible, Problem
 from prover.search.upper.sizes import is_fact, weighted
 from prover.search.upper.templates import Shape, Templates, climb
 
 Atoms = Mapping[str, Sequence[Function]]
+# Of two proofs with one total, the plainer has more in the own cost, and budgets before advances.
+BUDGET_PRICE, ADVANCE_PRICE = Fraction(101, 100), Fraction(3, 100)
 
 
 def find_costs(draft: Draft, group: Sequence[str], tuples: Sequence[str], degree: int) -> None:
@@ -77,10 +81,10 @@ def _finish(
     draft.transform([*atoms, *more], draft.solver.optimum(problem))
 
 
-def _extend(draft: Draft, f: str, template: Callable[[], Function]) -> None:
+def _extend(draft: Draft, f: str, template: Callable[..., Function]) -> None:
     """Add a new template to the own cost and to each budget."""
     meaning = draft.symbols[f]
-    budgets = tuple(p + template() for p in meaning.budgets)
+    budgets = tuple(p + template(price=BUDGET_PRICE) for p in meaning.budgets)
     draft.symbols[f] = replace(meaning, own=meaning.own + template(), budgets=budgets)
 
 
@@ -102,7 +106,7 @@ def _single(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
                 basis = templates.basis([variable(RUNNING, COST)], Shape(max(1, shape.degree)))[1:]
                 # These multiply the unknowns of a recursive call, and one factor must be finite.
                 domain = range(8) if _recurs(rule, j, atoms) else None
-                _extend_helper(draft, rule, j, templates.combination(basis, -1, domain))
+                _extend_helper(draft, rule, j, templates.combination(basis, -1, domain=domain))
         for f, own in atoms.items():
             _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
         _finish(draft, templates.problem, atoms, lambda _: True)
@@ -112,11 +116,12 @@ def _single(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
 def _slopes(draft: Draft, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> Snapshot:
     templates = Templates(Problem(draft.task), draft.measures.flags)
 
-    def slope(i: int, own: Sequence[Function], priority: int = 0) -> Function:
-        return variable(i, COST) * templates.combination(templates.basis(own, shape), priority)
+    def slope(i: int, own: Sequence[Function], priority: int = 0, price: Rational = 1) -> Function:
+        basis = templates.basis(own, shape)
+        return variable(i, COST) * templates.combination(basis, priority, price=price)
 
-    def slopes(f: str) -> Function:
-        return total(slope(i, atoms[f]) for i in draft.replacement.active(f))
+    def slopes(f: str, price: Rational = 1) -> Function:
+        return total(slope(i, atoms[f], price=price) for i in draft.replacement.active(f))
 
     with draft.trial([*atoms, *tuples]) as result:
         for rule in list(draft.constraints(atoms)):
@@ -138,7 +143,19 @@ def _slopes(draft: Draft, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> 
 
 
 def _offsets(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
-    templates = Templates(Problem(draft.task), flags := draft.measures.flags)
+    try:
+        return _offsets_over(draft, atoms, shape)
+    except Infeasible:
+        # The last round of a loop may cost something, which a call on size 0 is spared.
+        tests = {f: [piece(MIN, ONE, p) for p in counts(draft, own)] for f, own in atoms.items()}
+        few = max(map(len, tests.values())) in (1, 2)
+        if not (few and draft.task.options["pieces"] and shape in (Shape(0), Shape(1))):
+            raise
+        return _offsets_over(draft, {f: [*own, *tests[f]] for f, own in atoms.items()}, shape)
+
+
+def _offsets_over(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
+    templates = Templates(Problem(draft.task), draft.measures.flags)
     with draft.trial(list(atoms)) as result:
         for rule in list(draft.constraints(atoms)):
             for j, (a, b) in enumerate(rule.conditions, 1):
@@ -150,15 +167,11 @@ def _offsets(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
                     basis = [p for p in basis if any(x.argument == RUNNING for x in p.variables())]
                     _extend_helper(draft, rule, j, templates.combination(basis, -1))
             if shape.base == 1 and shape.degree and (lent := _lendable(draft, rule, atoms)):
-                advance = templates.combination(templates.basis(lent, shape), -2)
+                advance = templates.combination(templates.basis(lent, shape), price=ADVANCE_PRICE)
                 draft.accounts[rule.rule.number] = replace(
                     draft.accounts[rule.rule.number], advance=advance
                 )
         for f, own in atoms.items():
-            # The last round of a loop may cost something though its argument is then small.
-            plain = [p for p in own if p.is_linear and p.variables()[0].component not in flags]
-            if shape in (Shape(0), Shape(1)) and draft.task.options["pieces"] and len(plain) <= 2:
-                own = [*own, *(piece(MIN, ONE, p) for p in plain)]
             _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
         _finish(draft, templates.problem, atoms, lambda m: not _has_cost(m))
     return result

@@ -24,7 +24,7 @@ from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import RESULT
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, subterms, symbols
-from prover.search.upper.atoms import choose_atoms, monotone
+from prover.search.upper.atoms import choose_atoms, counts, monotone
 from prover.search.upper.draft import Draft, Snapshot
 from prover.search.upper.problem import Infeasible, Problem
 from prover.search.upper.templates import Shape, Templates, climb
@@ -84,10 +84,8 @@ def _guess(draft: Draft, k: int, atoms: dict[str, list[Function]]) -> Snapshot |
     if len(atoms) > 1 or not draft.task.options["pieces"] or not _is_nested(draft, list(atoms)):
         return None
     ((f, own),) = atoms.items()
-    counts = [
-        p for p in own if p.is_linear and p.variables()[0].component not in draft.measures.flags
-    ]
-    guesses = [piece(tag, x, y) for tag in (MIN, MONUS) for x, y in permutations(counts[:3], 2)]
+    pairs = list(permutations(counts(draft, own)[:3], 2))
+    guesses = [piece(tag, x, y) for tag in (MIN, MONUS) for x, y in pairs]
     for guess in monotone(draft, f, guesses) if k not in draft.measures.flags else ():
         with draft.trial([f]) as result:
             draft.set_size(f, k, guess)

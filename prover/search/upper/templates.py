@@ -123,7 +123,12 @@ class Templates:
         raise Infeasible
 
     def combination(
-        self, basis: Sequence[Function], priority: int = 0, domain: Sequence[int] | None = None
+        self,
+        basis: Sequence[Function],
+        priority: int = 0,
+        *,
+        price: Rational = 1,
+        domain: Sequence[int] | None = None,
     ) -> Function:
         """Lesser priorities only break ties. Within one, faster growth is avoided first."""
         summands = []
@@ -133,14 +138,16 @@ class Templates:
             if pieces:
                 self.problem.of_pieces += unknown.atoms()
             if rate := _rate(p):
-                self.problem.minimise(unknown, (priority, rate, _degree_beside_exponent(p), degree))
+                self.problem.minimise(
+                    unknown, (priority, rate, _degree_beside_exponent(p), degree), price
+                )
             else:
                 if degree:
                     self.problem.minimise(
-                        unknown, (priority, 0, degree), self._mean(p, 1e6, degree)
+                        unknown, (priority, 0, degree), price * self._mean(p, 1e6, degree)
                     )
                 weight = self._mean(p, 1, 0) + Fraction(pieces, 50)
-                self.problem.minimise(unknown, (priority, 0, 0), weight)
+                self.problem.minimise(unknown, (priority, 0, 0), price * weight)
             summands.append(unknown * p)
         return total(summands)
 
