@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from prover.result import Result
     from prover.rewriting.system import System
 
-TO_PRINT = 0.6
+TO_PRINT = 0.5
 """Seconds past the timeout, or after Ctrl-C, for writing out the proof."""
 
 EPILOG = """\b
