@@ -35,7 +35,8 @@ from prover.kernel.upper.functions import (
     raised,
 )
 
-MAX_SPLITS = 3000
+MAX_WORK = 150_000
+"""The terms of all cases of one inequality. A case counts for 50 at least."""
 MAX_ROOTS = 64
 
 
@@ -83,11 +84,12 @@ def has_unknowns(p: Function) -> bool:
 
 
 def _cases(goal: Function, given: list[Function]) -> Iterator[Function]:
-    stack = [(goal, given)]
-    for _ in range(MAX_SPLITS):
-        if not stack:
-            return
+    stack, work = [(goal, given)], 0
+    while stack:
         p, facts = stack.pop()
+        work += max(50, sum(len(q.terms) for q in (p, *facts)))
+        if work > MAX_WORK:
+            raise TooLarge("an inequality has too many cases")
         facts = [d for d in facts if not d.is_nonnegative]
         if p.is_nonnegative or any(d.constant < 0 and not d.parts[0] for d in facts):
             continue
@@ -98,7 +100,6 @@ def _cases(goal: Function, given: list[Function]) -> Iterator[Function]:
         for x, image in _split(undecided):
             case = {x: image}.get
             stack.append((p.substitute(case), [d.substitute(case) for d in facts]))
-    raise TooLarge("an inequality has too many cases")
 
 
 def _undecided(p: Function, facts: list[Function]) -> Iterator[Function]:

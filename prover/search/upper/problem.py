@@ -17,6 +17,7 @@ from prover.kernel.upper.functions import (
 )
 from prover.search.task import Task
 
+MAX_TERMS = 5000
 MAX_PRODUCTS = 600
 """Of unknowns, in one inequality. With more, Z3 does not answer in useful time."""
 
@@ -71,7 +72,7 @@ class Problem:
     def require(self, p: Function, facts: Iterable[Function] = ()) -> None:
         """p ≥ 0 wherever the facts hold."""
         products = {m for m in p.terms if len(m) > 1 and m[1].tag == UNKNOWN}
-        if len(products) > MAX_PRODUCTS:
+        if len(products) > MAX_PRODUCTS or len(p.terms) > MAX_TERMS:
             raise Infeasible
         self.inequalities.append((p, tuple(facts)))
         for demand in coordinates(*self.inequalities[-1]):
