@@ -12,6 +12,7 @@ from tests.upper.support import best, findings, problem, system
 
 GUARDS = {"sizes": "flags", "pieces": True}
 PLUS = "add(0, y) -> y  add(s(x), y) -> s(add(x, y))"
+LE = "le(0, y) -> t  le(s(x), 0) -> f  le(s(x), s(y)) -> le(x, y)"
 DOUBLE = "dbl(0) -> 0  dbl(s(x)) -> s(s(dbl(x)))"
 TIMES = f"{PLUS}  mul(0, y) -> 0  mul(s(x), y) -> add(y, mul(x, y))"
 
@@ -54,6 +55,17 @@ def test_programs(name, options, growth):
             f"{DOUBLE}  e(0) -> s(0)  e(s(x)) -> dbl(e(x))  f(x) -> e(e(x))",
             {"growth": "beyond"},
             finite("2^2^poly(n)"),
+        ),
+        (
+            f"{LE}  {PLUS}  sum(x, y) -> 0 | le(x, y) -> f  "
+            "sum(x, y) -> add(x, sum(s(x), y)) | le(x, y) -> t",
+            GUARDS,
+            polynomial(2),
+        ),
+        (
+            "grow(s(x), y) -> grow(x, n(y, y))  grow(0, y) -> left(y)  left(n(x, y)) -> left(x)",
+            {"sizes": "depth"},
+            polynomial(1),
         ),
         ("f(a) -> f(b)  f(b) -> f(c)", GUARDS, polynomial(0)),
         ("f(s(x)) -> s(f(p(s(x))))  p(s(x)) -> x", GUARDS, polynomial(1)),
@@ -98,6 +110,16 @@ def test_derivational(rules, options, growth):
 )
 def test_no_bound_for_loops(rules, options):
     assert best(system(rules), **options) is None
+
+
+def test_solving_together_lets_the_caller_choose():
+    """le may cost either of its arguments, and each of these callers can pay only one of them."""
+    callers = [
+        system(f"{LE}  all(x, c(y, ys)) -> p({call}, all(x, ys))")
+        for call in ("le(x, y)", "le(y, x)")
+    ]
+    assert max(best(rules).growth for rules in callers) == polynomial(2)
+    assert max(best(rules, together=True).growth for rules in callers) == polynomial(1)
 
 
 def test_a_stuck_search_names_the_rule_and_keeps_the_rest():

@@ -17,6 +17,7 @@ from prover.kernel.upper.functions import (
     Variable,
     constant,
     decreasing_in,
+    operands,
     piece,
     total,
     variable,
@@ -29,7 +30,7 @@ from prover.search.upper.draft import Draft, variables_at
 Place = tuple[int, int]
 """An argument and a component."""
 MAX_PIECES = 8
-MAX_OFFSETS = 3
+MAX_OFFSETS = 2
 
 
 def choose_atoms(draft: Draft, group: Sequence[str], k: int) -> dict[str, list[Function]]:
@@ -108,7 +109,7 @@ def _pieces(
     found: dict[str, dict[Function, None]] = {f: {} for f in group}
 
     def offer(f: str, p: Function) -> bool:
-        kin = sum(q.variables() == p.variables() for q in found[f])
+        kin = sum(_direction(q) == _direction(p) for q in found[f])
         room = k != COST or (kin < MAX_OFFSETS and len(found[f]) < MAX_PIECES)
         if new := room and p not in found[f] and not p.is_linear:
             found[f][p] = None
@@ -123,28 +124,36 @@ def _pieces(
         for t in subterms(term)
         if isinstance(t, App) and t.symbol in found
     ]
+    seeds: list[tuple[str, Function]] = []
     for rule in rules:
         sources = [*rule.facts[-1], rule.result[k], *(a[k] for a, _ in rule.conditions)]
         for caller, g, arguments in calls:
             if caller is rule:
                 sources += [arguments[i - 1][component] for i, component in places[g]]
-        for seed in _in_arguments(rule, places, sources):
-            wave = {rule.rule.lhs.symbol: seed} if offer(rule.rule.lhs.symbol, seed) else {}
-            visited = set(wave)
-            while wave:
-                draft.task.seconds_left()
-                reached = {}
-                for caller, g, arguments in calls:
-                    if g in wave and (f := caller.rule.lhs.symbol) not in visited:
-                        for p in _in_arguments(caller, places, [apply(wave[g], arguments)]):
-                            offer(f, p)
-                            reached[f] = p
-                wave = reached
-                visited.update(reached)
+        seeds += [(rule.rule.lhs.symbol, p) for p in _in_arguments(rule, places, sources)]
+    # Differences come first, since they are what loops count down.
+    for f, seed in sorted(seeds, key=lambda pair: any(a.tag > MONUS for a in pair[1].atoms())):
+        wave = {f: seed} if offer(f, seed) else {}
+        visited = set(wave)
+        while wave:
+            draft.task.seconds_left()
+            reached = {}
+            for caller, g, arguments in calls:
+                if g in wave and (h := caller.rule.lhs.symbol) not in visited:
+                    for p in _in_arguments(caller, places, [apply(wave[g], arguments)]):
+                        offer(h, p)
+                        reached[h] = p
+            wave = reached
+            visited.update(reached)
     for rule in rules:
         for p in _from_patterns(draft, rule, k, places[rule.rule.lhs.symbol]):
             offer(rule.rule.lhs.symbol, p)
     return {f: list(pieces)[: 3 * MAX_PIECES] for f, pieces in found.items()}
+
+
+def _direction(p: Function) -> list[object]:
+    """What x ∸ y and x ∸ (y + 1) have in common."""
+    return [(a.tag, [side.variables() for side in operands(a)]) for a in p.atoms()]
 
 
 def _in_arguments(
@@ -159,7 +168,8 @@ def _in_arguments(
     for atom in dict.fromkeys(atom for p in sources for atom in p.atoms()):
         if isinstance(atom, Piece):
             left, right = atom.sides
-            for d in _branches(left - right):
+            is_test = left.is_constant or right.is_constant
+            for d in [left - right] if is_test else _branches(left - right):
                 if d.is_linear and d.variables() and all(x in solved for x in d.variables()):
                     yield piece(atom.tag, *d.substitute(solved.get).parts)
 
