@@ -6,7 +6,7 @@ from fractions import Fraction
 from prover.kernel.growth import Growth
 from prover.report.document import Formula, Letter, Name, Number, Power, Row, row
 from prover.rewriting.system import Goal, Rule
-from prover.rewriting.terms import Term, Var
+from prover.rewriting.terms import Term, name_of, tokens
 
 N = Letter("n")
 
@@ -25,21 +25,7 @@ def call(head: Formula, args: Iterable[Formula]) -> Row:
 
 
 def term_formula(term: Term) -> Row:
-    parts: list[Formula] = []
-    stack: list[Term | str] = [term]
-    while stack:
-        t = stack.pop()
-        if isinstance(t, str):
-            parts.append(t)
-        elif isinstance(t, Var):
-            parts.append(Name(t.name))
-        else:
-            parts.append(Name(t.symbol))
-            if t.args:
-                stack.append(")")
-                for i in reversed(range(len(t.args))):
-                    stack += [t.args[i], ", " if i else "("]
-    return Row(tuple(parts))
+    return Row(tuple(t if isinstance(t, str) else Name(name_of(t)) for t in tokens(term)))
 
 
 def rule_formula(rule: Rule) -> Row:
