@@ -2,9 +2,11 @@
 
 They are linear, with constant coefficients. One recurrence of first order is solved exactly.
 For a system, or a higher order, the answer is c·bⁿ - d with a rational b just below the root.
+sympy finds the root for a higher order. Its rsolve cannot do the first order, where a call also
+changes the other parameters.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil, floor, prod
@@ -173,14 +175,14 @@ def higher_order(lags: Sequence[int], cost: int) -> Count:
     """Below T(n) ≥ cost + Σ T(n - lag), where T ≥ cost throughout. A single lag must be 1."""
     if len(lags) == 1:
         return (N + 1) * cost
-    b = Fraction(greatest(lambda k: sum(Fraction(PRECISION, k) ** j for j in lags) >= 1), PRECISION)
+    b = Fraction(len(lags)) if max(lags) == 1 else characteristic_root(lags)
     return exponential(b) * rounded(cost / b ** (max(lags) - 1))
 
 
-def greatest(holds: Callable[[int], bool]) -> int:
-    """The greatest k from PRECISION on for which a falling property holds."""
-    k = PRECISION
-    for bit in reversed(range(20)):
-        if holds(k + (1 << bit)):
-            k += 1 << bit
-    return k
+def characteristic_root(lags: Sequence[int]) -> Fraction:
+    """The positive root of xᵈ = Σ x^(d - lag), rounded down."""
+    import sympy  # Slow to import, and most proofs never get here.
+
+    x, order = sympy.Symbol("x"), max(lags)
+    root = max(sympy.real_roots(x**order - sum(x ** (order - lag) for lag in lags)))
+    return Fraction(int(sympy.floor(PRECISION * root)), PRECISION)
