@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from prover.kernel.certificate import Verdict, check_proofs
 from prover.kernel.envelope import check_extent, loads, seal
 from prover.kernel.fields import Json
-from prover.kernel.growth import polynomial
 from prover.result import Impasse, InternalError
 from prover.search.task import Known
 
@@ -40,8 +39,11 @@ class Findings:
 
     @property
     def settled(self) -> bool:
-        """Whether no better class can be found."""
-        return self.verdict.tight or self.verdict.diverges or self.known.upper == polynomial(0)
+        """Whether no better class can be found.
+
+        O(1) alone is not enough: which side is first must not decide between O(1) and Θ(1).
+        """
+        return self.verdict.tight or self.verdict.diverges
 
     def check_found(self, text: bytes) -> Accepted:
         """By the same loader and kernel as in `prove check`. Raises CertificateError."""

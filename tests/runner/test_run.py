@@ -76,15 +76,24 @@ def test_the_run_ends_when_the_bounds_meet(tmp_path):
     assert all(is_gone(noted(note)[0]) for note in notes)
 
 
-@pytest.mark.parametrize(("rules", "side"), [(LOOP, "lower"), ("(RULES a -> b)", "upper")])
-def test_the_run_ends_at_divergence_and_at_a_constant_bound(rules, side):
-    system = prover.parse(rules)
-    proof = prover.analyse(system).certificate[side]
-    assert proof is not None
-    sides = {"upper": [attempt("sleep")], "lower": [attempt("sleep")]}
-    result = run(**sides | {side: [attempt(("found", proof), "sleep")]}, system=system)
-    assert getattr(result, side).growth == (INFINITE if side == "lower" else polynomial(0))
+def test_the_run_ends_at_divergence():
+    system = prover.parse(LOOP)
+    proof = prover.analyse(system).certificate["lower"]
+    result = run([attempt("sleep")], [attempt(("found", proof), "sleep")], system=system)
+    assert result.lower.growth == INFINITE
     assert result.proved and not result.timed_out
+
+
+def test_a_constant_bound_waits_for_the_lower_side():
+    system = prover.parse("(RULES a -> b)")
+    proofs = prover.analyse(system).certificate
+    result = run(
+        [attempt(("found", proofs["upper"]), "sleep")],
+        [attempt(("await_bound", "upper"), ("found", proofs["lower"]), "sleep")],
+        system=system,
+    )
+    assert result.upper.growth == result.lower.growth == polynomial(0)
+    assert not result.timed_out
 
 
 def test_one_worker_makes_all_attempts_and_knows_what_the_last_found(tmp_path):
