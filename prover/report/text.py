@@ -20,6 +20,7 @@ from prover.report.document import (
     Subscript,
     Table,
 )
+from prover.report.typesetting import is_bracketed
 
 WIDTH = 100
 """Paragraphs are wrapped at this column, but never inside a formula."""
@@ -153,27 +154,14 @@ class _Writer:
             case Number():
                 bare = "/" not in text and not text.startswith("-")
             case Row(parts):
-                bare = _is_bracketed(parts) or (is_base and _is_call(parts))
+                bare = is_bracketed(parts) or (is_base and _is_call(parts))
             case _:
                 bare = not isinstance(formula, Power)
         return text if bare else f"({text})"
 
 
 def _is_call(parts: tuple[Formula, ...]) -> bool:
-    return _is_bracketed(parts[1:]) and isinstance(parts[0], Name | Letter | Subscript)
-
-
-def _is_bracketed(parts: tuple[Formula, ...]) -> bool:
-    """Whether the first part opens a bracket that only the last one closes."""
-    if not parts or parts[0] not in ("(", "[", "{"):
-        return False
-    depth = 0
-    for i, part in enumerate(parts):
-        if isinstance(part, str):
-            depth += sum(map(part.count, "([{")) - sum(map(part.count, ")]}"))
-        if depth == 0:
-            return i == len(parts) - 1
-    return False
+    return is_bracketed(parts[1:]) and isinstance(parts[0], Name | Letter | Subscript)
 
 
 def _width(text: str) -> int:

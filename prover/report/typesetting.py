@@ -1,7 +1,7 @@
 """What HTML and LaTeX agree on: where a formula gets brackets, and where a line may break."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from prover.report.document import Formula, Letter, Line, Math, Name, Number, Power, Row, Subscript
 
@@ -70,16 +70,16 @@ def as_base(formula: Formula) -> Formula:
         plain = only.text.isdigit() if isinstance(only, Number) else not isinstance(only, Power)
     else:
         is_call = bool(parts) and isinstance(parts[0], Name | Letter | Subscript)
-        plain = _is_bracketed(parts[1:] if is_call else parts)
+        plain = is_bracketed(parts[1:] if is_call else parts)
     return formula if plain else Row(("(", formula, ")"))
 
 
-def _is_bracketed(parts: list[Item]) -> bool:
+def is_bracketed(parts: Sequence[Formula]) -> bool:
     """Whether the first part opens a bracket that only the last one closes."""
     outline = "".join(part if isinstance(part, str) else "x" for part in parts)
     depth = 0
     for place, character in enumerate(outline, 1):
-        depth += (character in "([") - (character in ")]")
+        depth += (character in "([{") - (character in ")]}")
         if depth == 0:
-            return place == len(outline) and character in ")]"
+            return place == len(outline) and character in ")]}"
     return False
