@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from prover.kernel.upper.compare import contradictory, holds
-from prover.kernel.upper.functions import TooLarge, constant
+from prover.kernel.upper.functions import Allowance, TooLarge, constant
 from prover.kernel.upper.syntax import parse_function, write_function
 
 SETTINGS = settings(max_examples=250, derandomize=True, deadline=None, database=None)
@@ -16,7 +16,7 @@ GRID = list(product(range(5), repeat=3))
 
 
 def function(text):
-    return parse_function(text, "a function", lambda *_: True)
+    return parse_function(text, "a function", lambda *_: True, Allowance())
 
 
 def difference(inequality):

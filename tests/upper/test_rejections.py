@@ -337,3 +337,23 @@ def test_every_check_has_a_case(lenient):
 def test_malformed_functions(cost):
     with pytest.raises(Malformed):
         check_upper(system("f(x) -> a"), "runtime", c({"f": {"cost": cost}}, 1))
+
+
+ROTATIONS = [("s1", "s1_2", "s1_3"), ("s1_2", "s1_3", "s1"), ("s1_3", "s1", "s1_2")]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "cost"),
+    [
+        (["s1 + 1"], " + ".join(["1", *(f"1/{10**600 + i}*s1^{i}" for i in range(1, 11))])),
+        (["s1 + s1_2 + s1_3 + 1"] * 3, "1 + (s1 + s1_2 + s1_3 + 1)^14"),
+        ([f"max({x}, {y}) + min({y}, {z})" for x, y, z in ROTATIONS], "1 + s1"),
+        (["s1 + 1"], "1" + " + 0*(s1 + s1_2 + s1_3 + 1)^15" * 30),
+    ],
+    ids=["long numbers", "large products", "nested pieces", "many products"],
+)
+def test_small_certificates_that_ask_for_much_work(sizes, cost):
+    rules = system("f(" + "s(" * 10 + "x" + ")" * 11 + " -> x")
+    s = {"sizes": {str(k): size for k, size in enumerate(sizes, 1)}}
+    with pytest.raises(Malformed):
+        check_upper(rules, "runtime", c({"s": s, "f": {"cost": cost}}, 3))

@@ -4,11 +4,11 @@ from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json
 from prover.kernel.growth import Growth
 from prover.kernel.upper.admissible import check_account, check_symbol, check_usable
-from prover.kernel.upper.bound import UpperBound
+from prover.kernel.upper.bound import UpperBound, in_n
 from prover.kernel.upper.compare import holds
 from prover.kernel.upper.constraints import Constraint, Constraints
 from prover.kernel.upper.copies import check_repeated
-from prover.kernel.upper.envelope import Estimate, greatest
+from prover.kernel.upper.envelope import Envelope, Estimate, greatest
 from prover.kernel.upper.functions import COST
 from prover.kernel.upper.proof import Proof, read_proof
 from prover.kernel.upper.reading import by_potential, estimate, value_bounds
@@ -28,7 +28,11 @@ def check_upper(system: System, goal: Goal, data: Json) -> UpperBound:
             raise Rejected("coverage", f"{f} has no interpretation")
     _check(proof, goal)
     values, costs = _read_off(system, goal, proof)
-    return UpperBound(proof, greatest(costs.values()), values)
+    bound = UpperBound(proof, greatest(costs.values()), values)
+    for printed in (bound.estimate, *values.values()):
+        if isinstance(printed, Envelope):
+            in_n(printed)  # Raises TooLarge now, not when the bound is written.
+    return bound
 
 
 def check_part(system: System, goal: Goal, data: Json) -> dict[str, Growth]:
@@ -71,10 +75,7 @@ def _failure(rule: Rule, constraint: Constraint) -> str:
         "descent": "a condition calls its own symbol again, so the own cost must be positive",
         "advance": "the own cost must cover the advances",
     }[constraint.kind]
-    try:
-        left, right = (write_function(p)[:300] for p in (constraint.left, constraint.right))
-    except ValueError:  # Python declines to print numbers of thousands of digits.
-        return f"in rule {rule.number}, {purpose}"
+    left, right = (write_function(p)[:300] for p in (constraint.left, constraint.right))
     return f"in rule {rule.number}, {purpose}, but {left} ≥ {right} was not shown"
 
 

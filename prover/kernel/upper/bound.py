@@ -7,7 +7,15 @@ from math import ceil, comb, floor
 
 from prover.kernel.growth import Base, Growth, floor_root
 from prover.kernel.upper.envelope import UNIT, Envelope, Estimate
-from prover.kernel.upper.functions import COST, Atom, Exponential, Function, TooLarge, constant
+from prover.kernel.upper.functions import (
+    COST,
+    Atom,
+    Exponential,
+    Function,
+    TooLarge,
+    constant,
+    limited,
+)
 from prover.kernel.upper.interpretation import Value
 from prover.kernel.upper.proof import Proof
 from prover.rewriting.terms import Term, fold
@@ -97,5 +105,6 @@ def in_n(envelope: Envelope) -> list[tuple[Fraction, int, Base]]:
         parts = [(beta, k / (beta.radicand if beta.root == 1 else Fraction(1)))]
         for base, factor in parts + [(UNIT, Fraction(-k))] * (beta != UNIT):
             for i in range(e + 1):
-                terms[base, i] = terms.get((base, i), 0) + factor * comb(e, i) * (-1) ** (e - i)
+                summand = factor * comb(e, i) * (-1) ** (e - i)
+                terms[base, i] = Fraction(limited(terms.get((base, i), 0) + summand))
     return [(k, e, beta) for (beta, e), k in sorted(terms.items(), reverse=True) if k]

@@ -15,11 +15,11 @@ from itertools import product
 from math import prod
 
 from prover.kernel.upper.functions import (
-    MAX_PRODUCT,
     ONE,
     UNKNOWN,
     VARIABLE,
     ZERO,
+    Allowance,
     Atom,
     Exponential,
     Function,
@@ -35,7 +35,7 @@ from prover.kernel.upper.functions import (
     raised,
 )
 
-MAX_WORK = 150_000
+MAX_WORK = 200_000
 """The terms of all cases of one inequality. A case counts for 50 at least."""
 MAX_ROOTS = 64
 
@@ -46,15 +46,16 @@ def holds(p: Function, facts: Sequence[Function] = ()) -> bool:
 
 def coordinates(p: Function, facts: Sequence[Function] = ()) -> Iterator[Function]:
     """If all of these are non-negative, then so is p wherever the facts hold."""
-    for case in _cases(p, relevant(facts, p)):
-        yield from _in_basis(case)
+    allowance = Allowance(MAX_WORK)
+    for case in _cases(p, relevant(facts, p), allowance):
+        yield from _in_basis(case, allowance)
 
 
 def contradictory(facts: Sequence[Function]) -> bool:
     """True only if no natural values meet all the facts."""
     if all(d.constant >= 0 for d in facts):
         return False
-    return next(_cases(constant(-1), list(facts)), None) is None
+    return next(_cases(constant(-1), list(facts), Allowance(MAX_WORK)), None) is None
 
 
 def relevant(facts: Sequence[Function], p: Function) -> list[Function]:
@@ -83,13 +84,11 @@ def has_unknowns(p: Function) -> bool:
     return any(atom.tag == UNKNOWN for atom in p.atoms())
 
 
-def _cases(goal: Function, given: list[Function]) -> Iterator[Function]:
-    stack, work = [(goal, given)], 0
+def _cases(goal: Function, given: list[Function], allowance: Allowance) -> Iterator[Function]:
+    stack = [(goal, given)]
     while stack:
         p, facts = stack.pop()
-        work += max(50, sum(len(q.terms) for q in (p, *facts)))
-        if work > MAX_WORK:
-            raise TooLarge("an inequality has too many cases")
+        allowance.spend(max(50, sum(q.nodes for q in (p, *facts))))
         facts = [d for d in facts if not d.is_nonnegative]
         if p.is_nonnegative or any(d.constant < 0 and not d.parts[0] for d in facts):
             continue
@@ -134,7 +133,7 @@ def _is_expandable(atom: Exponential) -> bool:
     return atom.root == 1 and _is_natural(atom.exponent)
 
 
-def _in_basis(p: Function) -> Iterator[Function]:
+def _in_basis(p: Function, allowance: Allowance) -> Iterator[Function]:
     # A piece that is left is not linear. It is some non-negative number, and below its majorant.
     gains, losses = p.parts
     if any(isinstance(atom, Piece) for atom in losses.atoms()):
@@ -153,8 +152,7 @@ def _in_basis(p: Function) -> Iterator[Function]:
     result: dict[tuple[tuple[int, ...], Monomial], dict[Monomial, Rational]] = {}
     for m, (by_axis, rest) in factors.items():
         vectors = [expansion[by_axis.get(axis, ())] for axis, expansion in expansions]
-        if len(result) + prod(map(len, vectors)) > MAX_PRODUCT:
-            raise TooLarge("an inequality has too many terms")
+        allowance.spend(prod(map(len, vectors)) + len(vectors) // 4)
         for choice in product(*vectors):
             terms = result.setdefault((tuple([i for i, _ in choice]), rest), {})
             scale = prod([coordinate for _, coordinate in choice])

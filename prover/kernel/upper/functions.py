@@ -19,11 +19,24 @@ COST = 0
 MAX_BITS = 6000
 MAX_DEGREE = 40
 MAX_DEPTH = 12
+MAX_NODES = 300
 MAX_PRODUCT = 50_000
 
 
 class TooLarge(Malformed):
     """A computation is past the kernel's limits."""
+
+
+class Allowance:
+    """How many more terms one computation may produce."""
+
+    def __init__(self, terms: int = MAX_PRODUCT) -> None:
+        self.left = terms
+
+    def spend(self, terms: int) -> None:
+        self.left -= terms
+        if self.left < 0:
+            raise TooLarge("a computation has too many terms or cases")
 
 
 # Atoms are tuples led by a tag, so that they sort, and sort the same in every process.
@@ -46,6 +59,7 @@ class Exponential(NamedTuple):
 
     tag: int
     depth: int
+    nodes: int
     base: Rational
     root: int
     exponent: tuple[Any, ...]
@@ -56,6 +70,7 @@ class Piece(NamedTuple):
 
     tag: int
     depth: int
+    nodes: int
     left: tuple[Any, ...]
     right: tuple[Any, ...]
 
@@ -93,15 +108,14 @@ class Function:
         return self + other.scaled(-1)
 
     def __mul__(self, other: "Function") -> "Function":
-        if len(self.terms) * len(other.terms) > MAX_PRODUCT:
-            raise TooLarge("a product has too many terms")
+        Allowance().spend(len(self.terms) * len(other.terms))
         terms: dict[Monomial, Rational] = {}
         for m, j in self.terms.items():
             for n, k in other.terms.items():
                 if len(m) + len(n) > MAX_DEGREE:
                     raise TooLarge(f"a product has a degree above {MAX_DEGREE}")
                 product = tuple(sorted(m + n)) if m and n else m or n
-                terms[product] = terms.get(product, 0) + limited(j * k)
+                terms[product] = limited(terms.get(product, 0) + j * k)
         return Function(terms)
 
     def scaled(self, factor: Rational) -> "Function":
@@ -133,6 +147,14 @@ class Function:
             Function({m: -k for m, k in self.terms.items() if k < 0}),
         )
 
+    @property
+    def nodes(self) -> int:
+        """Its terms, and those inside its distinct atoms."""
+        distinct = {atom for m in self.terms for atom in m if atom.tag > VARIABLE}
+        return len(self.terms) + sum(
+            a.nodes for a in distinct if isinstance(a, Exponential | Piece)
+        )
+
     def atoms(self) -> Iterator[Atom]:
         """All atoms, inner ones before those around them, in a repeatable order."""
         for atom in sorted({atom for m in self.terms for atom in m}):
@@ -147,6 +169,7 @@ class Function:
         """Replace the outermost atoms by their images; None leaves an atom as it is."""
         images = {atom: image(atom) for atom in {atom for m in self.terms for atom in m}}
         products: dict[Monomial, Function] = {}
+        allowance = Allowance()
         terms: dict[Monomial, Rational] = {}
         for m, k in self.terms.items():
             changed = tuple([atom for atom in m if images[atom] is not None])
@@ -154,11 +177,12 @@ class Function:
                 terms[m] = terms.get(m, 0) + k
                 continue
             if changed not in products:
-                products[changed] = product(images[atom] or ZERO for atom in changed)
+                products[changed] = product((images[atom] or ZERO for atom in changed), allowance)
+            allowance.spend(len(products[changed].terms))
             kept = tuple([atom for atom in m if images[atom] is None])
             for n, j in products[changed].terms.items():
                 n = tuple(sorted(kept + n)) if kept and n else kept or n
-                terms[n] = terms.get(n, 0) + limited(k * j)
+                terms[n] = limited(terms.get(n, 0) + k * j)
         return Function(terms)
 
     def substitute(
@@ -202,13 +226,15 @@ def total(functions: Iterable[Function]) -> Function:
     terms: dict[Monomial, Rational] = {}
     for p in functions:
         for m, k in p.terms.items():
-            terms[m] = terms.get(m, 0) + k
+            terms[m] = limited(terms[m] + k) if m in terms else k
     return Function(terms)
 
 
-def product(functions: Iterable[Function]) -> Function:
-    result = ONE
+def product(functions: Iterable[Function], allowance: Allowance | None = None) -> Function:
+    result, allowance = ONE, allowance or Allowance()
     for p in functions:
+        if result is not ONE:
+            allowance.spend(len(result.terms) * len(p.terms))
         result = p if result is ONE else result * p
     return result
 
@@ -228,7 +254,9 @@ def power(base: Rational, exponent: Function) -> Function:
         if b == 1 or (not m and k.denominator == 1):
             factors.append(constant(b))
         else:
-            factors.append(of(Exponential(EXPONENTIAL, _depth(of(*m)), b, k.denominator, m)) + ONE)
+            factors.append(
+                of(Exponential(EXPONENTIAL, *_extent(of(*m)), b, k.denominator, m)) + ONE
+            )
     return product(factors)
 
 
@@ -245,15 +273,16 @@ def piece(tag: int, p: Function, q: Function) -> Function:
     sides = [tuple(sorted(side.terms.items())) for side in (left, right)]
     if tag != MONUS:
         sides.sort()
-    return common + of(Piece(tag, _depth(left + right), *sides))
+    return common + of(Piece(tag, *_extent(left + right), *sides))
 
 
-def _depth(inside: Function) -> int:
+def _extent(inside: Function) -> tuple[int, int]:
+    """The depth of an atom around this function, and its nodes."""
     nested = (atom for m in inside.terms for atom in m if isinstance(atom, Exponential | Piece))
-    depth = 1 + max((atom.depth for atom in nested), default=0)
-    if depth > MAX_DEPTH:
+    depth, nodes = 1 + max((atom.depth for atom in nested), default=0), 1 + inside.nodes
+    if depth > MAX_DEPTH or nodes > MAX_NODES:
         raise TooLarge("functions are nested too deeply")
-    return depth
+    return depth, nodes
 
 
 def operands(atom: Atom) -> tuple[Function, ...]:

@@ -1,7 +1,7 @@
 """The "upper" part of a certificate, read from JSON. docs/upper-bounds.md gives the format."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from prover.kernel.errors import Malformed
 from prover.kernel.fields import (
@@ -14,7 +14,7 @@ from prover.kernel.fields import (
     as_text,
 )
 from prover.kernel.upper.copies import Narrowed, hole, narrow
-from prover.kernel.upper.functions import COST, Function
+from prover.kernel.upper.functions import COST, Allowance, Function
 from prover.kernel.upper.interpretation import Account, Interpretation, Meaning, passing_on
 from prover.kernel.upper.reading import Potential
 from prover.kernel.upper.syntax import parse_function
@@ -112,11 +112,15 @@ def _call(system: System, data: Json) -> App:
 class _Reader:
     replacement: ReplacementMap
     dimension: int
+    allowance: Allowance = field(default_factory=Allowance)
 
     def _functions(self, first: int, last: int) -> Callable[[Json, str], Function]:
         """A reader of functions over the arguments first, …, last."""
         return lambda text, what: parse_function(
-            as_text(text, what), what, lambda i, k: first <= i <= last and k <= self.dimension
+            as_text(text, what),
+            what,
+            lambda i, k: first <= i <= last and k <= self.dimension,
+            self.allowance,
         )
 
     def _sizes(self, data: Json, first: int, last: int, what: str) -> dict[int, Function]:

@@ -14,6 +14,7 @@ from prover.kernel.upper.functions import (
     MAX_DEGREE,
     MIN,
     MONUS,
+    Allowance,
     Atom,
     Exponential,
     Function,
@@ -34,10 +35,13 @@ NUMBER = r"[0-9]{1,700}(?:/[1-9][0-9]{0,700})?"
 VARIABLE = r"([cs])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
 
 
-def parse_function(text: str, what: str, in_scope: Callable[[int, int], bool]) -> Function:
+def parse_function(
+    text: str, what: str, in_scope: Callable[[int, int], bool], allowance: Allowance
+) -> Function:
     """`in_scope(argument, component)` tells which variables the function may use."""
     if len(text) > MAX_LENGTH:
         raise Malformed(f"{what} is longer than {MAX_LENGTH} characters")
+    allowance.spend(-len(text))  # What is written out in full is never too much.
     tokens = ["", *reversed(re.findall(rf"{NUMBER}|\w+|\S", text))]
 
     def expect(token: str) -> None:
@@ -62,7 +66,7 @@ def parse_function(text: str, what: str, in_scope: Callable[[int, int], bool]) -
             factors = [factor(depth)]
             while accept("*"):
                 factors.append(factor(depth))
-            summands.append(product(factors).scaled(-1 if negative else 1))
+            summands.append(product(factors, allowance).scaled(-1 if negative else 1))
         return total(summands)
 
     def factor(depth: int) -> Function:
@@ -71,9 +75,11 @@ def parse_function(text: str, what: str, in_scope: Callable[[int, int], bool]) -
             return base
         exponent = nonnegative(primary(depth))
         if base.is_constant and base.constant >= 1:
-            return power(base.constant, exponent)
+            result = power(base.constant, exponent)
+            allowance.spend(len(result.terms))
+            return result
         if exponent.is_constant and exponent.constant in range(MAX_DEGREE + 1):
-            return product([base] * int(exponent.constant))
+            return product([base] * int(exponent.constant), allowance)
         raise Malformed(f"{what}: a power needs a base of 1 or more, or a small whole exponent")
 
     def primary(depth: int) -> Function:
