@@ -1,7 +1,7 @@
 # Each target creates what it needs in .venv, from Python 3.11 or later with its pip.
 
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
-TPDB ?= ../shared/tpdb
+TPDB ?= $(PROVER_BENCHMARKS)/tpdb
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 # As pip does for a wheel. Where Python may not write bytecode itself, this halves every start-up.

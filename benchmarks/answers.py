@@ -9,8 +9,8 @@ from benchmarks.suites import RECORD, Suite
 from prover.batch.folder import RESULTS, check_format, lines
 from prover.batch.job import digest
 from prover.batch.rows import Row, bounds
-from prover.kernel.certificate import Verdict
 from prover.kernel.growth import INFINITE, Growth, polynomial
+from prover.kernel.verdict import Verdict
 
 
 @dataclass(frozen=True)

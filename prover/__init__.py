@@ -12,13 +12,13 @@ if TYPE_CHECKING:
     from prover.formats import InputError as InputError
     from prover.formats import parse as parse
     from prover.formats import read as read
-    from prover.kernel.certificate import Verdict as Verdict
     from prover.kernel.errors import CertificateError as CertificateError
+    from prover.kernel.verdict import Verdict as Verdict
     from prover.result import InternalError as InternalError
     from prover.result import Interrupted as Interrupted
     from prover.result import Result as Result
     from prover.rewriting.classify import NotCCTRS as NotCCTRS
-    from prover.search.strategy import StrategyError as StrategyError
+    from prover.runner.strategy import StrategyError as StrategyError
 
 __version__ = "0.1.0"
 
@@ -28,13 +28,13 @@ _HOMES = {
     "parse": "formats",
     "read": "formats",
     "Result": "result",
-    "Verdict": "kernel.certificate",
+    "Verdict": "kernel.verdict",
     "CertificateError": "kernel.errors",
     "InputError": "formats",
     "InternalError": "result",
     "Interrupted": "result",
     "NotCCTRS": "rewriting.classify",
-    "StrategyError": "search.strategy",
+    "StrategyError": "runner.strategy",
 }
 __all__ = list(_HOMES)
 

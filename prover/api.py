@@ -2,23 +2,26 @@
 
 import os
 import time
+from collections.abc import Iterable
 from typing import get_args
 
-from prover.kernel.certificate import Verdict, check_certificate
-from prover.kernel.envelope import loads
+from prover.kernel.certificate import loads
 from prover.kernel.fields import Json
+from prover.kernel.verdict import Verdict, check_certificate
 from prover.result import InternalError, Result
-from prover.rewriting.system import Goal, System
-from prover.search.crew import Crew
-from prover.search.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
-from prover.search.runner import Progress, Run
-from prover.search.strategy import Strategy, load_strategy
+from prover.rewriting.system import Evaluation, Goal, System
+from prover.runner.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
+from prover.runner.pool import Crew
+from prover.runner.run import Progress, Run
+from prover.runner.strategy import Strategy, load_strategy
 
 
 def analyse(
     system: System,
     goal: Goal | None = None,
     *,
+    evaluation: Evaluation | None = None,
+    functions: Iterable[str] | None = None,
     timeout: float = DEFAULT_TIMEOUT,
     strategy: str | os.PathLike[str] | Strategy | None = None,
     memory: int = DEFAULT_MEMORY,
@@ -42,6 +45,7 @@ def analyse(
         raise ValueError(f"the memory limit must be at least {LEAST_MEMORY} megabytes")
     if strategy is not None and not isinstance(strategy, Strategy):
         strategy = load_strategy(strategy)
+    system = system.asking(evaluation, functions)
     with Crew(int(memory)) as crew:
         return Run(crew, goal, strategy, timeout, began, progress).prove(lambda: system)
 

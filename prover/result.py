@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from prover.kernel.certificate import Verdict
 from prover.kernel.fields import Json
 from prover.kernel.growth import Growth
+from prover.kernel.verdict import Verdict
 
 Ending = Literal["finished", "out of time", "failed"]
 
@@ -63,7 +63,8 @@ class Result(Verdict):
 def growth_json(growth: Growth) -> dict[str, Json]:
     match growth.kind:
         case "polynomial":
-            return {"class": "polynomial", "degree": growth.degree}
+            finer = growth.finer and {"finer": {"degree": growth.finer[0], "log": growth.finer[1]}}
+            return {"class": "polynomial", "degree": growth.degree, **(finer or {})}
         case "exponential":
             return {"class": "exponential", "base": str(growth.base), "degree": growth.degree}
         case "finite":

@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,8 @@ ROOT = Path(__file__).resolve().parent.parent
 @pytest.fixture(scope="session")
 def shared():
     """The folder with TPDB's files and the reference answers, which are not ours to ship."""
-    path = ROOT.parent / "shared"
-    if not (path / "tpdb").is_dir():
-        pytest.skip("no benchmark folder ../shared beside the checkout")
+    if not os.environ.get("PROVER_BENCHMARKS"):
+        pytest.skip("PROVER_BENCHMARKS does not name a folder of benchmarks")
+    path = Path(os.environ["PROVER_BENCHMARKS"]).resolve()
+    assert (path / "tpdb").is_dir(), f"PROVER_BENCHMARKS is {path}, which has no folder tpdb"
     return path

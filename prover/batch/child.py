@@ -17,13 +17,13 @@ from prover.batch.isolation import GRACE, WRITING
 from prover.batch.job import Job
 from prover.batch.rows import settles
 from prover.formats import InvalidInput, Unsupported, parse
+from prover.formats.slips import slips
 from prover.result import InternalError, Result
 from prover.rewriting.classify import NotCCTRS, classify
-from prover.rewriting.slips import slips
-from prover.search.job import within
-from prover.search.strategy import StrategyError
+from prover.runner.strategy import StrategyError
+from prover.runner.threads import within
+from prover.runner.worker import confine
 from prover.search.task import OutOfTime
-from prover.search.worker import confine
 
 PLOT_SECONDS = 0.2
 MOST_WARNINGS = 20
@@ -117,7 +117,7 @@ def status(result: Result) -> dict[str, Any]:
 
 
 def certificate(result: Result) -> dict[str, str]:
-    from prover.kernel.envelope import dumps
+    from prover.kernel.certificate import dumps
 
     return {"certificate": dumps(result.certificate)} if result.upper or result.lower else {}
 

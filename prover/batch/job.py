@@ -10,7 +10,7 @@ from typing import Any
 import prover
 from prover.batch.rows import Row
 from prover.rewriting.system import Goal
-from prover.search.strategy import Strategy, built_in
+from prover.runner.strategy import Strategy, built_in
 
 
 def digest(data: bytes) -> str:

@@ -72,7 +72,7 @@ def command(
     from prover.batch.folder import claim
     from prover.batch.job import Settings
     from prover.batch.ledger import Ledger
-    from prover.search.strategy import load_strategy
+    from prover.runner.strategy import load_strategy
 
     goal, source = chosen_goal(runtime, derivational), chosen_strategy(recipe, strategy)
     chosen = None if source is None else load_strategy(source)

@@ -22,7 +22,7 @@ def command(context: click.Context, file: str, certificate: str, proof: bool) ->
         raise click.UsageError("Only one of FILE and CERTIFICATE can be stdin.")
 
     from prover.api import check
-    from prover.kernel.envelope import MAX_BYTES
+    from prover.kernel.certificate import MAX_BYTES
     from prover.kernel.errors import Malformed, Rejected
     from prover.report.answer import answer
     from prover.report.proof import proof_document

@@ -9,7 +9,7 @@ import click
 from prover.cli.errors import UNPROVED, warn
 from prover.cli.inputs import read_system
 from prover.cli.options import chosen_goal, goal_options
-from prover.rewriting.limits import Limits
+from prover.evaluation.limits import Limits
 
 if TYPE_CHECKING:
     from prover.rewriting.system import System
@@ -90,12 +90,12 @@ def command(
     if not timeout > 0:
         raise click.BadParameter("it must be above 0.", param_hint="--timeout")
 
+    from prover.evaluation.engine import run
+    from prover.evaluation.heights import complexity, height
+    from prover.formats.slips import slips
     from prover.report import reduction as report
     from prover.report.text import render_text
     from prover.rewriting.classify import classify
-    from prover.rewriting.engine import run
-    from prover.rewriting.heights import complexity, height
-    from prover.rewriting.slips import slips
 
     system = read_system(file)
     classify(system)

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from prover.search.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
+from prover.runner.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
 
 if TYPE_CHECKING:
-    from prover.rewriting.system import Goal
+    from prover.rewriting.system import Evaluation, Goal
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -30,6 +30,25 @@ def chosen_goal(runtime: bool, derivational: bool) -> "Goal | None":
     if runtime and derivational:
         raise click.UsageError("Give either --runtime or --derivational.")
     return "runtime" if runtime else "derivational" if derivational else None
+
+
+def evaluation_options(function: F) -> F:
+    """Adds the parameters `innermost` and `full`, for `chosen_evaluation`."""
+    function = click.option(
+        "--full",
+        is_flag=True,
+        help="The cost of full rewriting: the worst order of evaluation. The default, unless the "
+        "file states its strategy.",
+    )(function)
+    return click.option(
+        "--innermost", is_flag=True, help="The cost of evaluating arguments first, as engines do."
+    )(function)
+
+
+def chosen_evaluation(innermost: bool, full: bool) -> "Evaluation | None":
+    if innermost and full:
+        raise click.UsageError("Give either --innermost or --full.")
+    return "innermost" if innermost else "full" if full else None
 
 
 def _seconds(context: click.Context, parameter: click.Parameter, value: float) -> float:

@@ -4,13 +4,13 @@ import json
 import sys
 import time
 
-from prover.kernel.certificate import Verdict
+from prover.kernel.verdict import Verdict
 from prover.report.answer import answer, termcomp
 from prover.report.document import Document, paragraph
 from prover.report.proof import proof_document
 from prover.report.text import render_text
 from prover.result import Result
-from prover.search.job import within
+from prover.runner.threads import within
 from prover.search.task import OutOfTime
 
 PLOT_SECONDS = 0.5

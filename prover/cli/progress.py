@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from prover.report.answer import answer
 from prover.report.text import render_line
 from prover.result import Result
-from prover.search.runner import Progress
+from prover.runner.run import Progress
 
 if TYPE_CHECKING:
     from rich.status import Status

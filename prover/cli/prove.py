@@ -3,7 +3,6 @@
 import gc
 import os
 import time
-from functools import partial
 from typing import TYPE_CHECKING
 
 import click
@@ -11,7 +10,14 @@ import click
 from prover import __version__
 from prover.cli.errors import INTERRUPTED, UNPROVED, Failure, warn
 from prover.cli.inputs import problem_name, read_system
-from prover.cli.options import chosen_goal, chosen_strategy, goal_options, search_options
+from prover.cli.options import (
+    chosen_evaluation,
+    chosen_goal,
+    chosen_strategy,
+    evaluation_options,
+    goal_options,
+    search_options,
+)
 
 if TYPE_CHECKING:
     from prover.result import Result
@@ -35,6 +41,7 @@ refused input, 3 for an internal error, 130 after Ctrl-C.
 @click.command(epilog=EPILOG, no_args_is_help=True)
 @click.argument("file")
 @goal_options
+@evaluation_options
 @search_options
 @click.option(
     "--format",
@@ -57,6 +64,8 @@ def command(
     file: str,
     runtime: bool,
     derivational: bool,
+    innermost: bool,
+    full: bool,
     recipe: str | None,
     strategy: str | None,
     timeout: float,
@@ -68,10 +77,11 @@ def command(
     FILE, which is in the WST, COPS, ARI or XTC format. FILE may be - for stdin."""
     began = context.obj or time.monotonic()
     goal, source = chosen_goal(runtime, derivational), chosen_strategy(recipe, strategy)
+    evaluation = chosen_evaluation(innermost, full)
     if certificate is not None:
         require_place(certificate, file)
 
-    from prover.search.crew import Crew
+    from prover.runner.pool import Crew
 
     with Crew(memory) as crew:
         # The workers' interpreters start up while the rest loads here.
@@ -79,14 +89,14 @@ def command(
 
         from prover.cli.progress import progress_line
         from prover.result import Interrupted
-        from prover.search.runner import Run
-        from prover.search.strategy import load_strategy
+        from prover.runner.run import Run
+        from prover.runner.strategy import load_strategy
 
         chosen = None if source is None else load_strategy(source)
         try:
             with progress_line(timeout) as progress:
                 run = Run(crew, goal, chosen, timeout, began, progress)
-                result = run.prove(partial(read_with_warnings, file))
+                result = run.prove(lambda: read_with_warnings(file).asking(evaluation))
         except Interrupted as interrupt:
             result = interrupt.result
 
@@ -108,7 +118,7 @@ def command(
 
 
 def read_with_warnings(file: str) -> "System":
-    from prover.rewriting.slips import slips
+    from prover.formats.slips import slips
 
     # A collection among the millions of terms of a large file would stall the clock's thread.
     gc.disable()
@@ -131,7 +141,7 @@ def require_place(certificate: str, file: str) -> None:
 
 
 def save(result: "Result", path: str) -> None:
-    from prover.kernel.envelope import dumps
+    from prover.kernel.certificate import dumps
 
     if result.upper is None and result.lower is None:
         warn(f"there is no bound, so {path} is not written")

@@ -60,7 +60,7 @@ def command(
 
 def _xi(system: "System", plain: bool) -> "Problem":
     from prover.formats.problem import Problem
-    from prover.rewriting.xi import TooLarge, xi
+    from prover.transform.xi import TooLarge, xi
 
     try:
         result = xi(system)

@@ -1,4 +1,4 @@
-"""Classes of growth, totally ordered: nᵏ, then nᵏ·bⁿ, then finite, then infinite."""
+"""Classes of growth, totally ordered: nᵏ and nᵏ·log n, then nᵏ·bⁿ, then finite, then infinite."""
 
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -59,17 +59,24 @@ class Growth:
     base: Base = Base(Fraction(1))
     text: str = field(default="", compare=False)
     """The form of a finite bound, such as "doubly exponential"."""
+    finer: tuple[int, int] | None = None
+    """(d, l) if the class is nᵈ·(log n)ˡ with l ≥ 1. `degree` is then d + 1, a bound of its own."""
 
     def __lt__(self, other: "Growth") -> bool:
         return self._rank < other._rank
 
     @property
-    def _rank(self) -> tuple[int, Base, int]:
-        return KINDS.index(self.kind), self.base, self.degree
+    def _rank(self) -> tuple[int, Base, tuple[int, int]]:
+        return KINDS.index(self.kind), self.base, self.finer or (self.degree, 0)
 
 
 def polynomial(degree: int) -> Growth:
     return Growth("polynomial", degree)
+
+
+def logarithmic(degree: int) -> Growth:
+    """nᵈ·log n."""
+    return Growth("polynomial", degree + 1, finer=(degree, 1))
 
 
 def exponential(base: Base, degree: int = 0) -> Growth:

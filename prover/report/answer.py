@@ -1,7 +1,7 @@
 """The answer in one line, for people and for the Termination Competition."""
 
-from prover.kernel.certificate import Verdict
 from prover.kernel.growth import Growth
+from prover.kernel.verdict import Verdict
 from prover.report.document import Letter, Line, Row, math
 from prover.report.formulas import call, complexity_formula, growth_formula
 from prover.result import Result

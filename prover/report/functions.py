@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from prover.kernel.growth import Base, exponential
-from prover.kernel.upper.functions import (
+from prover.kernel.algebra.functions import (
     COST,
     MIN,
     MONUS,
@@ -18,6 +17,7 @@ from prover.kernel.upper.functions import (
     Variable,
     operands,
 )
+from prover.kernel.growth import Base, exponential
 from prover.report.document import Formula, Letter, Power, Row, Subscript, row
 from prover.report.formulas import call, growth_formula, joined, number
 

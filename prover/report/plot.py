@@ -4,13 +4,13 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
+from prover.evaluation.heights import Limits, complexity
 from prover.report.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten, round_ticks
-from prover.rewriting.heights import Limits, complexity
 from prover.rewriting.system import Goal, System
 
 if TYPE_CHECKING:
+    from prover.kernel.bounds import UpperBound
     from prover.kernel.lower import LowerBound
-    from prover.kernel.upper import UpperBound
 
 SHORTEST, LONGEST = 10, 16
 """The last n of a plot lies between these, a little past the last exact value."""

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator
 
-from prover.kernel.certificate import Verdict
 from prover.kernel.growth import Growth
+from prover.kernel.verdict import Verdict
 from prover.report.answer import answer, landau
 from prover.report.document import (
     Block,
@@ -31,9 +31,12 @@ def proof_document(verdict: Verdict, title: str) -> Document:
         return Document(title, answer(verdict), tuple(blocks))
     blocks = [*_scope(verdict), *_system(verdict)]
     if verdict.upper is not None:
+        from prover.kernel.interpretations import CheckedInterpretation
         from prover.report.upper import describe_upper
 
-        blocks += describe_upper(verdict.system, verdict.goal, verdict.upper)
+        for proof in verdict.upper.proofs:
+            if isinstance(proof, CheckedInterpretation):
+                blocks += describe_upper(verdict.system, verdict.goal, proof)
         if verdict.goal == "derivational":
             blocks.append(paragraph("The upper bound also proves the system quasi-decreasing."))
     if verdict.lower is not None:

@@ -4,6 +4,10 @@ from collections.abc import Iterator
 from itertools import accumulate, islice
 from math import inf
 
+from prover.evaluation.engine import Run
+from prover.evaluation.heights import Complexity, Height
+from prover.evaluation.limits import Limit, Limits
+from prover.evaluation.reduction import Event, replay
 from prover.kernel.fields import Json
 from prover.report.document import (
     Block,
@@ -19,10 +23,6 @@ from prover.report.document import (
     row,
 )
 from prover.report.formulas import complexity_formula, number, rule_formula, term_formula
-from prover.rewriting.engine import Run
-from prover.rewriting.heights import Complexity, Height
-from prover.rewriting.limits import Limit, Limits
-from prover.rewriting.reduction import Event, replay
 from prover.rewriting.system import Goal, System
 from prover.rewriting.terms import App, Term, subterm_at, subterms, unflatten
 

@@ -3,15 +3,20 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from prover.kernel.upper import UpperBound
-from prover.kernel.upper.bound import in_n
-from prover.kernel.upper.compare import contradictory, relevant
-from prover.kernel.upper.constraints import Constraint, Constraints, rule_variables
-from prover.kernel.upper.copies import Narrowed
-from prover.kernel.upper.envelope import Envelope, Estimate
-from prover.kernel.upper.functions import COST, MONUS, ZERO, Function
-from prover.kernel.upper.interpretation import RUNNING, Account, Interpretation, passing_on
-from prover.kernel.upper.proof import Proof
+from prover.kernel.algebra.compare import contradictory, relevant
+from prover.kernel.algebra.estimates import Envelope, Estimate
+from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function
+from prover.kernel.bounds import in_n
+from prover.kernel.interpretations import CheckedInterpretation
+from prover.kernel.interpretations.constraints import Constraint, Constraints, rule_variables
+from prover.kernel.interpretations.copies import Narrowed
+from prover.kernel.interpretations.interpretation import (
+    RUNNING,
+    Account,
+    Interpretation,
+    passing_on,
+)
+from prover.kernel.interpretations.proof import Proof
 from prover.report.document import (
     Block,
     Formula,
@@ -45,7 +50,7 @@ from prover.rewriting.terms import App, Var, substitute, variables
 LETTERS = "xyzuvw"
 
 
-def describe_upper(system: System, goal: Goal, bound: UpperBound) -> list[Block]:
+def describe_upper(system: System, goal: Goal, bound: CheckedInterpretation) -> list[Block]:
     proof = bound.proof
     interpretation = proof.interpretation
     component_of = component_numbers(interpretation.system)
@@ -292,7 +297,7 @@ def _purpose(c: Constraint, rule: Rule, dimension: int) -> Line:
     }[c.kind]
 
 
-def _reading(goal: Goal, bound: UpperBound, notation: Notation) -> Iterator[Block]:
+def _reading(goal: Goal, bound: CheckedInterpretation, notation: Notation) -> Iterator[Block]:
     proof = bound.proof
     dimension = proof.interpretation.dimension
     limits: list[str | Math] = []

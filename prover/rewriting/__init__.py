@@ -1,1 +1,1 @@
-"""Terms, rules, classification, replacement maps, labeled reduction and Ξ."""
+"""Terms, rules, unification, call graphs, classes and replacement maps: what the kernel imports."""

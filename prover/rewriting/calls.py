@@ -6,12 +6,14 @@ from prover.rewriting.terms import Term, Var, symbols
 
 
 def evaluated(rule: Rule) -> list[Term]:
-    """a₁, …, aₖ, r."""
-    return [*(a for a, _ in rule.conditions), rule.rhs]
+    """a₁, …, aₖ, r, and both sides of a condition that compares values."""
+    sides = ([c.term] if c.relation == "reduces" else c for c in rule.conditions)
+    return [*(t for side in sides for t in side), rule.rhs]
 
 
 def fallible(rule: Rule) -> int:
-    """The number m of the last condition that can fail, or 0. A variable pattern cannot."""
+    """The number m of the last condition that can fail, or 0. In a CCTRS, a variable pattern
+    cannot."""
     patterns = enumerate((b for _, b in rule.conditions), 1)
     return max((j for j, b in patterns if not isinstance(b, Var)), default=0)
 

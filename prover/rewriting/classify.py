@@ -5,10 +5,12 @@ Write a rule as b₀ → aₖ₊₁ ⇐ a₁ ≈ b₁, …, aₖ ≈ bₖ. In a 
 - no two of b₀, …, bₖ share a variable, and
 - Var(aᵢ) ⊆ Var(b₀, …, bᵢ₋₁) for 1 ≤ i ≤ k + 1.
 In a strong CCTRS, b₀, …, bₖ are linear as well.
+
+Full rewriting has a cost for a CCTRS, and for any system without conditions ("trs"). Innermost
+evaluation has one for every system that meets the last of the three demands ("deterministic").
 """
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Literal, NamedTuple
 
 from prover.rewriting.system import Rule, System
@@ -19,8 +21,10 @@ Restriction = Literal[
     "pattern-not-constructor",
     "pattern-not-fresh",
     "not-deterministic",
-    "weighted",
+    "compares",
+    "otherwise",
 ]
+Classification = Literal["strong-cctrs", "cctrs", "trs", "deterministic"]
 
 _SHOWN = 5
 
@@ -40,14 +44,27 @@ class NotCCTRS(ValueError):
     """The system is outside the supported class. The message says why, and what to do."""
 
 
-def classify(system: System) -> Literal["strong-cctrs", "cctrs"]:
-    found = violations(system)
-    if shown := list(islice(found, _SHOWN)):
-        lines = list(map(str, shown))
-        if more := sum(1 for _ in found):
-            lines.append(f"and {more} more")
-        raise NotCCTRS("\n".join(lines))
-    return "cctrs" if first_nonlinear(system) else "strong-cctrs"
+def classify(system: System) -> Classification:
+    """Raises NotCCTRS if the system's cost model is not defined for it."""
+    if is_cctrs(system):
+        return "cctrs" if first_nonlinear(system) else "strong-cctrs"
+    plain = not any(rule.conditions or rule.otherwise for rule in system.rules)
+    undefined = [v for v in violations(system) if v.restriction == "not-deterministic"]
+    if not undefined and plain:
+        return "trs"
+    if not undefined and system.evaluation == "innermost":
+        return "deterministic"
+    found = undefined if plain or system.evaluation == "innermost" else list(violations(system))
+    lines = list(map(str, found[:_SHOWN]))
+    if len(found) > _SHOWN:
+        lines.append(f"and {len(found) - _SHOWN} more")
+    if not undefined:
+        lines.append("Innermost evaluation has a cost for this system as it is: use --innermost.")
+    raise NotCCTRS("\n".join(lines))
+
+
+def is_cctrs(system: System) -> bool:
+    return next(violations(system), None) is None
 
 
 def first_nonlinear(system: System) -> tuple[Rule, Term] | None:
@@ -63,12 +80,12 @@ def violations(system: System) -> Iterator[Violation]:
     for rule in system.rules:
         yield from _defined_in_patterns(system, rule)
         yield from _misplaced_variables(rule)
-        if rule.cost > 1:
+        if rule.otherwise:
             yield Violation(
                 rule,
-                "weighted",
-                f"the cost is {rule.cost}, but the cost model counts every step as 1",
-                f"Remove `:cost {rule.cost}`, and multiply the upper bound by the greatest cost",
+                "otherwise",
+                "it applies only if the other rules fail, which full rewriting does not define",
+                "Give it a condition that excludes the other rules",
             )
 
 
@@ -91,7 +108,16 @@ def _defined_in_patterns(system: System, rule: Rule) -> Iterator[Violation]:
             f"Match on the values that `{f}` returns; where `{f}` serves as data, "
             "give that use a constructor of its own",
         )
-    for j, (a, b) in enumerate(rule.conditions, 1):
+    for j, condition in enumerate(rule.conditions, 1):
+        a, b = condition
+        if condition.relation != "reduces":
+            yield Violation(
+                rule,
+                "compares",
+                f"condition {j} compares two values, which full rewriting does not define",
+                _compare(f"eq({brief(a)}, {brief(b)})", "Write"),
+            )
+            continue
         for f in defined(b)[:1]:
             remedy = _compare(f"eq({brief(a)}, {brief(b)})", "To compare the values, write")
             if not defined(a):
@@ -106,10 +132,13 @@ def _defined_in_patterns(system: System, rule: Rule) -> Iterator[Violation]:
 
 
 def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
-    binder = {x: j for j, (_, b) in enumerate(rule.conditions, 1) for x in variables(b)}
+    patterns = {
+        j: [c.pattern] * (c.relation == "reduces") for j, c in enumerate(rule.conditions, 1)
+    }
+    binder = {x: j for j, own in patterns.items() for x in variables(*own)}
     bound = set(variables(rule.lhs))
     for j, (a, b) in enumerate(rule.conditions, 1):
-        for x in [x for x in variables(a) if x not in bound][:1]:
+        for x in [x for x in variables(a, *[b] * (not patterns[j])) if x not in bound][:1]:
             yield Violation(
                 rule,
                 "not-deterministic",
@@ -118,7 +147,7 @@ def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
                 if binder.get(x, 0) > j
                 else _bind(x, "the right side of an earlier condition"),
             )
-        for x in [x for x in variables(b) if x in bound][:1]:
+        for x in [x for x in variables(*patterns[j]) if x in bound][:1]:
             yield Violation(
                 rule,
                 "pattern-not-fresh",
@@ -126,7 +155,7 @@ def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
                 f"but `{x}` is already bound",
                 _compare(f"eq({x}, {x}')", f"Put a new variable {x}' there and add"),
             )
-        bound.update(variables(b))
+        bound.update(variables(*patterns[j]))
     for x in [x for x in variables(rule.rhs) if x not in bound][:1]:
         yield Violation(
             rule,

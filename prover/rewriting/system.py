@@ -1,24 +1,48 @@
 """Oriented conditional rules f(ℓ) → r ⇐ a₁ ≈ b₁, …, aₖ ≈ bₖ, and systems of them."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
 from prover.rewriting.terms import App, Term, subterms
 
 Goal = Literal["runtime", "derivational"]
-RewriteStrategy = Literal["full", "innermost", "outermost"]
+Evaluation = Literal["full", "innermost"]
+"""The cost models: the paper's, and that of an engine which evaluates arguments first."""
+RewriteStrategy = Literal["full", "innermost", "outermost", "parallel-innermost"]
+Relation = Literal["reduces", "joins", "differs"]
+SIGNS: Mapping[Relation, str] = {"reduces": "≈", "joins": "=", "differs": "≠"}
 
 
-class Condition(NamedTuple):
-    """a ≈ b: the term a must reduce to an instance of the pattern b."""
+class UnknownFunction(ValueError):
+    """A symbol that was asked about has no rules."""
+
+
+@dataclass(frozen=True)
+class Condition:
+    """a ≈ b: the term a must reduce to an instance of the pattern b.
+
+    Under innermost evaluation there are also a = b and a ≠ b. They evaluate a and then b, compare
+    the two values, and bind nothing.
+    """
 
     term: Term
     pattern: Term
+    relation: Relation = "reduces"
+
+    def __iter__(self) -> Iterator[Term]:
+        return iter((self.term, self.pattern))
 
     def __str__(self) -> str:
-        return f"{self.term} ≈ {self.pattern}"
+        return f"{self.term} {SIGNS[self.relation]} {self.pattern}"
+
+
+class Profile(NamedTuple):
+    """The declared sorts of a symbol."""
+
+    arguments: tuple[str, ...]
+    result: str
 
 
 @dataclass(frozen=True)
@@ -30,6 +54,9 @@ class Rule:
     conditions: tuple[Condition, ...] = ()
     cost: int = 1
     """What the file says a step costs; 0 for a relative rule."""
+    otherwise: bool = False
+    """Under innermost evaluation: it is tried only when the symbol's other rules have all failed,
+    those with this mark aside."""
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -38,7 +65,7 @@ class Rule:
 
     def __str__(self) -> str:
         guard = " ⇐ " + ", ".join(map(str, self.conditions)) if self.conditions else ""
-        return f"{self.lhs} → {self.rhs}{guard}"
+        return f"{self.lhs} → {self.rhs}{guard}" + " otherwise" * self.otherwise
 
 
 @dataclass(frozen=True)
@@ -49,6 +76,33 @@ class System:
     goal: Goal | None = None
     """The goal that the file states."""
     strategy: RewriteStrategy = "full"
+    """With the rules' costs, this is the cost model. Everything that gets a system obeys it."""
+    starts: tuple[str, ...] | None = None
+    """For crc, the only roots that start terms may have."""
+    sorts: Mapping[str, Profile] | None = None
+    """If the file declares sorts, start terms respect them."""
+
+    @property
+    def evaluation(self) -> Evaluation:
+        return "innermost" if self.strategy in ("innermost", "parallel-innermost") else "full"
+
+    @property
+    def start_symbols(self) -> tuple[str, ...]:
+        return tuple(self.defined) if self.starts is None else self.starts
+
+    def asking(
+        self, evaluation: Evaluation | None = None, functions: Iterable[str] | None = None
+    ) -> "System":
+        """The same rules in another cost model, or with other start symbols. None keeps either."""
+        system = self
+        if evaluation is not None and evaluation != self.evaluation:
+            system = replace(system, strategy=evaluation)
+        if functions is not None:
+            system = replace(system, starts=tuple(dict.fromkeys(functions)))
+            for f in system.start_symbols:
+                if f not in self.defined:
+                    raise UnknownFunction(f"no rule defines `{f[:80]}`")
+        return system
 
     @cached_property
     def defined(self) -> Mapping[str, tuple[Rule, ...]]:
@@ -68,11 +122,11 @@ class System:
 
     @property
     def is_overapproximated(self) -> bool:
-        """Whether the file asks about less than full rewriting with every rule counted.
+        """Whether the file asks about fewer reductions than the cost model has.
 
         Upper bounds then still hold, and lower bounds do not.
         """
-        return self.strategy != "full" or any(rule.cost == 0 for rule in self.rules)
+        return self.strategy != self.evaluation
 
     def is_constructor_term(self, term: Term) -> bool:
         return not any(isinstance(t, App) and t.symbol in self.defined for t in subterms(term))

@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from prover.kernel.fields import Json
@@ -20,6 +20,9 @@ class Known:
 
     upper: Growth | None = None
     lower: Growth | None = None
+    uppers: Mapping[str, Growth] = field(default_factory=dict)
+    """For crc, by function."""
+    lowers: Mapping[str, Growth] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,8 @@ class Task:
 
 @dataclass(frozen=True)
 class Found:
-    """A guess for the "upper" or "lower" part of a certificate."""
+    """A guess for the "upper" or "lower" part of a certificate. For crc it may be about some
+    functions only."""
 
     proof: Json
 
@@ -54,7 +58,7 @@ class Stuck:
     symbols: tuple[str, ...]
     rules: tuple[int, ...]
     partial: Json = None
-    """A proof for some of the other symbols, for the kernel's `check_part`."""
+    """A proof for some of the other symbols."""
 
 
 Technique = Callable[[Task], Iterator[Found | Stuck]]

@@ -9,7 +9,7 @@ import pytest
 
 from prover.batch import isolation
 from prover.batch.job import Job
-from prover.search.strategy import Attempt, Strategy
+from prover.runner.strategy import Attempt, Strategy
 from tests.batch.tools import (
     BROKEN,
     CONSTANT,

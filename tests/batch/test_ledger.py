@@ -14,7 +14,7 @@ from prover.batch.folder import claim, store_files, write_whole
 from prover.batch.job import Outcome
 from prover.batch.ledger import Ledger
 from prover.batch.sources import find_files, load
-from prover.search.strategy import Attempt, Strategy
+from prover.runner.strategy import Attempt, Strategy
 from tests.batch.tools import SETTINGS, made_up, rows, write
 
 OUT = Path("out")

@@ -1,6 +1,6 @@
 import pytest
 
-from prover.kernel.envelope import dumps, seal
+from prover.kernel.certificate import dumps, seal
 from tests.cli.test_prove import imported
 from tests.runner.tools import EVEN, even_proof, prove, python
 

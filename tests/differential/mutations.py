@@ -5,7 +5,7 @@ from functools import cache
 
 from prover.rewriting.system import Condition
 from prover.rewriting.terms import App, Var, positions, replace_at, variables
-from tests.cost.problems import NAMES, load
+from tests.evaluation.problems import NAMES, load
 
 
 @cache

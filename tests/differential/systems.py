@@ -6,8 +6,8 @@ from itertools import count
 from hypothesis import HealthCheck, reject, seed, settings
 from hypothesis import strategies as st
 
+from prover.evaluation.start_terms import leaves
 from prover.rewriting.classify import NotCCTRS, classify
-from prover.rewriting.start_terms import leaves
 from prover.rewriting.system import System
 from prover.rewriting.terms import (
     App,

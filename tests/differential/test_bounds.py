@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 from hypothesis import given
 
-from prover.search.strategy import declarations
+from prover.runner.strategy import declarations
 from tests.differential.dice import throws
 from tests.differential.systems import seeded, systems
 from tests.differential.trial import Tally, examine, turn

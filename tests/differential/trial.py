@@ -15,10 +15,10 @@ from importlib import import_module
 from prover.formats import write
 from prover.kernel.errors import CertificateError
 from prover.kernel.growth import Base, exponential
+from prover.kernel.interpretations import check_part, check_upper
 from prover.kernel.lower import check_lower
-from prover.kernel.upper import check_part, check_upper
 from prover.rewriting.classify import classify
-from prover.search.strategy import Attempt, StrategyError, built_in, load_strategy
+from prover.runner.strategy import Attempt, StrategyError, built_in, load_strategy
 from prover.search.task import Found, Known, OutOfTime, Task
 from tests.differential.truth import Truth
 

@@ -4,9 +4,9 @@ import math
 from functools import cached_property
 from itertools import islice
 
-from prover.rewriting.engine import run
-from prover.rewriting.heights import Heights, Limits, complexity, height
-from prover.rewriting.start_terms import start_terms
+from prover.evaluation.engine import run
+from prover.evaluation.heights import Heights, Limits, complexity, height
+from prover.evaluation.start_terms import start_terms
 from prover.rewriting.terms import App, subterms, variables
 from tests.differential.dice import Dice
 from tests.differential.systems import instance, nested_term

@@ -5,9 +5,9 @@ import csv
 import pytest
 
 from prover.formats import InvalidInput, parse, read, write
+from prover.formats.slips import slips
 from prover.formats.writing import FORMATS
 from prover.rewriting.classify import classify, violations
-from prover.rewriting.slips import slips
 from tests.conftest import ROOT
 
 

@@ -8,9 +8,9 @@ import pytest
 
 from prover.formats import InputError, parse_term
 from prover.formats.reading import parse_problem
+from prover.formats.slips import slips
 from prover.formats.writing import FORMATS, write_problem
 from prover.rewriting.classify import violations
-from prover.rewriting.slips import slips
 from tests.formats.samples import HALF, TEXTS
 
 RUNS = int(os.environ.get("FUZZ_RUNS", "1000"))

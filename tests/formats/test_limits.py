@@ -1,13 +1,13 @@
 import pytest
 
 from prover.formats import InvalidInput, parse, parse_term, read, write
+from prover.formats.slips import slips
 from prover.formats.source import MAX_BYTES, MAX_DEPTH
 from prover.formats.writing import FORMATS
 from prover.rewriting.classify import NotCCTRS, classify
-from prover.rewriting.slips import slips
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import App, Var, unflatten
-from prover.rewriting.xi import xi
+from prover.transform.xi import xi
 from tests.formats.samples import HALF, TRS, each_format, edit, refusal
 
 

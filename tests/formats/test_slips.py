@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from prover.formats import parse
-from prover.rewriting.slips import MAX_RULES, slips
+from prover.formats.slips import MAX_RULES, slips
 
 
 def found(rules):

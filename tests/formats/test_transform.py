@@ -13,7 +13,7 @@ from prover.formats import Unsupported, parse
 from prover.formats.problem import Problem
 from prover.formats.reading import parse_problem
 from prover.formats.writing import FORMATS
-from prover.rewriting.xi import xi
+from prover.transform.xi import xi
 from tests.conftest import ROOT
 from tests.formats.samples import HALF, TRS, each_format
 

@@ -6,7 +6,7 @@ from prover.formats import parse, parse_term
 from prover.rewriting.classify import NotCCTRS
 from prover.rewriting.terms import App, is_linear, variables
 from prover.rewriting.unification import match
-from prover.rewriting.xi import TooLarge, xi
+from prover.transform.xi import TooLarge, xi
 
 TWO_CONDITIONS = "(VAR x y) (RULES f(0) -> 0  f(s(x)) -> f(y) | f(x) == y, y == 0)"
 

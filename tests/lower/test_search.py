@@ -6,10 +6,10 @@ from dataclasses import replace
 
 import pytest
 
+from prover.evaluation.heights import Limits, height
 from prover.formats import read
 from prover.kernel.growth import INFINITE, polynomial
-from prover.rewriting.canonical import canonical
-from prover.rewriting.heights import Limits, height
+from prover.search.canonical import canonical
 from prover.search.lower import loops
 from prover.search.task import Known, OutOfTime, Task
 from tests.conftest import ROOT

@@ -9,7 +9,7 @@ from importlib import import_module
 from prover.formats import parse
 from prover.kernel.growth import Base, exponential
 from prover.kernel.lower import check_lower
-from prover.search.strategy import load_strategy
+from prover.runner.strategy import load_strategy
 from prover.search.task import Known, Task
 
 HOLDS, FAILS, LEAVE = ({"step": kind} for kind in ("holds", "fails", "leave"))

@@ -10,7 +10,7 @@ import sys
 import time
 from pathlib import Path
 
-from prover.search.strategy import Attempt, Strategy
+from prover.runner.strategy import Attempt, Strategy
 from prover.search.task import Found, Stuck
 
 
@@ -135,7 +135,7 @@ def misbehaving_solver(task, real, how, marker):
 
 if __name__ == "__main__":
     from prover.cli.main import main
-    from prover.search import strategy
+    from prover.runner import strategy
 
     scripted = pickle.loads(Path(sys.argv.pop(1)).read_bytes())
     strategy.load_strategy = lambda source: scripted

@@ -4,9 +4,9 @@ from dataclasses import replace
 import pytest
 
 import prover
-from prover.rewriting.canonical import canonical
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import App, Var, fold
+from prover.search.canonical import canonical
 from tests.conftest import ROOT
 
 

@@ -14,9 +14,9 @@ import psutil
 import pytest
 
 import prover
-import prover.kernel.upper
+import prover.kernel.interpretations
 from prover.kernel.growth import polynomial
-from prover.search.strategy import Attempt
+from prover.runner.strategy import Attempt
 from tests.runner.script import attempt, plan
 from tests.runner.test_run import THREE, TWO, found, run
 from tests.runner.tools import (
@@ -106,14 +106,14 @@ def test_the_timeout_ends_the_kernel(monkeypatch):
         while True:
             threading.Event().wait(0.01)
 
-    monkeypatch.setattr(prover.kernel.upper, "check_upper", stall)
+    monkeypatch.setattr(prover.kernel.interpretations, "check_upper", stall)
     result = run([attempt(("found", {}))], timeout=4)
     assert result.timed_out and result.upper is None
     until(lambda: not threads[0].is_alive())
 
 
 def test_a_crash_of_the_kernel_costs_one_guess(monkeypatch):
-    monkeypatch.setattr(prover.kernel.upper, "check_upper", lambda *_: 1 / 0)
+    monkeypatch.setattr(prover.kernel.interpretations, "check_upper", lambda *_: 1 / 0)
     result = run([attempt(("found", {}))])
     assert result.upper is None
     assert "the kernel failed" in result.attempts[0].reason

@@ -6,13 +6,13 @@ from fractions import Fraction
 import pytest
 
 import prover
+import prover.kernel.interpretations
 import prover.kernel.lower
-import prover.kernel.upper
-from prover.kernel.certificate import Verdict
-from prover.kernel.envelope import seal
+from prover.kernel.certificate import seal
 from prover.kernel.growth import INFINITE, Base, exponential, polynomial
-from prover.rewriting.canonical import canonical
-from prover.search.findings import SIZES, Accepted, Findings
+from prover.kernel.verdict import Verdict
+from prover.runner.findings import SIZES, Accepted, Findings
+from prover.search.canonical import canonical
 from prover.search.task import Known
 from tests.runner.script import attempt, plan
 from tests.runner.tools import DOUBLE, LOOP, PATIENCE, even, even_proof, is_gone, noted, only

@@ -3,9 +3,9 @@ import pickle
 import pytest
 
 import prover
-from prover.search import strategy
+from prover.runner import strategy
+from prover.runner.strategy import Attempt, StrategyError, built_in, load_strategy, parse_strategy
 from prover.search.options import Choice, Choices, Count, Declaration, Switch
-from prover.search.strategy import Attempt, StrategyError, built_in, load_strategy, parse_strategy
 from tests.conftest import ROOT
 
 OPTIONS = (

@@ -10,7 +10,7 @@ import time
 import psutil
 
 import prover
-from prover.search.strategy import parse_strategy
+from prover.runner.strategy import parse_strategy
 from tests.conftest import ROOT
 
 EVEN = str(ROOT / "problems" / "even.trs")

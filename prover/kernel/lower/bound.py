@@ -25,6 +25,7 @@ from prover.kernel.lower.lemmas import Replay, Theory, read_instance, read_param
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
 from prover.kernel.lower.notation import read_family, read_list, read_position
 from prover.kernel.lower.reduction import Event
+from prover.rewriting.classify import is_cctrs
 from prover.rewriting.system import Goal, System
 from prover.rewriting.terms import App, Term, Var
 
@@ -66,6 +67,11 @@ class LowerBound:
     reason: Family | Loop
     theory: Theory
 
+    @property
+    def root(self) -> str | None:
+        """The symbol at the root of every start term, if there is one."""
+        return self.start.symbol if isinstance(self.start, Application) else None
+
     def instance(self, n: int) -> tuple[Term, int | float]:
         """The n-th start term, and what it costs at least."""
         system = self.theory.families.system
@@ -86,7 +92,13 @@ class LowerBound:
 
 def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
     """Replay a proof for a CCTRS. Raises Malformed or Rejected."""
-    if system.is_overapproximated:
+    counted = all(rule.cost == 1 for rule in system.rules)
+    if (
+        system.is_overapproximated
+        or system.strategy != "full"
+        or not counted
+        or not is_cctrs(system)
+    ):
         raise Rejected("strategy", "lower bounds need full rewriting, with every rule counted")
     key = "loop" if "loop" in as_mapping(proof, "the lower bound") else "family"
     record = as_record(proof, "the lower bound", ["lemmas", key])

@@ -6,6 +6,7 @@ from prover.kernel.fields import Json
 from prover.kernel.growth import INFINITE, Growth
 from prover.kernel.lower import check_lower
 from prover.kernel.lower.limits import TooLarge
+from prover.rewriting.classify import is_cctrs
 from prover.search.task import Found, Task
 
 
@@ -22,7 +23,9 @@ class Progress:
         self.ceiling = known.upper or INFINITE
         if known.lower is not None and self.improves(known.lower):
             self.best = known.lower
-        return self.task.system.is_overapproximated or not self.improves(self.ceiling)
+        system = self.task.system
+        plain = system.strategy == "full" and all(rule.cost == 1 for rule in system.rules)
+        return not (plain and is_cctrs(system)) or not self.improves(self.ceiling)
 
     def improves(self, growth: Growth) -> bool:
         return self.best is None or self.best < growth

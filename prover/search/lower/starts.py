@@ -13,11 +13,11 @@ from itertools import islice
 
 from prover.kernel.lower.families import ITERATED, Application, Families, Node, Word
 from prover.rewriting.replacement import RESULT
-from prover.rewriting.sorts import infer_sorts
 from prover.rewriting.terms import App, Term, Var, positions, subterm_at, subterms
 from prover.search.lower.claims import ANY
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
+from prover.search.sorts import infer_sorts
 
 Weighted = tuple[float, Node]
 MOST_LETTERS = 12

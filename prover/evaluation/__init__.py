@@ -1,0 +1,1 @@
+"""Exact heights and engine runs. They share nothing with the proofs."""

@@ -1,0 +1,155 @@
+"""Exact derivation heights, and exact values of crc and cdc. They owe nothing to the prover."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import groupby
+
+from prover.evaluation.costliest import Search
+from prover.evaluation.growing import look_for_loop
+from prover.evaluation.labeled import Demanded, Hole
+from prover.evaluation.limits import MOST_WORK_IN_MEMORY, GaveUp, Limit, Limits, Loop, Meter, Pause
+from prover.evaluation.reduction import Reduction
+from prover.evaluation.start_terms import leaves, start_terms
+from prover.rewriting.system import Goal, System
+from prover.rewriting.terms import App, Term, substitute, variables
+
+__all__ = ["Complexity", "Height", "Heights", "Limits", "Worst", "complexity", "height"]
+
+FIRST_PAUSE = 2_000
+"""After this much work on one term, and at each fourfold, the search looks for a growing loop."""
+
+
+@dataclass(frozen=True)
+class Height:
+    value: float | None
+    """An int, or math.inf, or None if the search gave up."""
+    reduction: Reduction = None
+    """One of that cost, if it is finite."""
+    loop: Term | None = None
+    """If it is infinite: a term that leads to an instance of itself. An instance is reached."""
+    gave_up: Limit | None = None
+
+
+@dataclass(frozen=True)
+class Worst:
+    value: float
+    """An int, or math.inf."""
+    term: Term | None
+    """A smallest start term of that height, or None if there are no start terms so small."""
+
+
+@dataclass(frozen=True)
+class Complexity:
+    worst: tuple[Worst, ...]
+    """For n = 1, 2, …, as far as the limits allowed."""
+    gave_up: Limit | None = None
+
+    @property
+    def values(self) -> list[float]:
+        return [worst.value for worst in self.worst]
+
+
+def height(system: System, term: Term, limits: Limits | None = None) -> Height:
+    """dh(label(t)) in a CCTRS."""
+    return Heights(system, limits or Limits()).of(term)
+
+
+def complexity(system: System, goal: Goal, up_to: int, limits: Limits | None = None) -> Complexity:
+    """crc(n) or cdc(n) of a CCTRS, for n = 1, …, up_to."""
+    heights = Heights(system, limits or Limits())
+    if goal == "runtime":
+        measured = _basic_terms(system, heights, up_to)
+    else:
+        measured = ((t, heights.of(t)) for t in start_terms(system, goal, up_to))
+    table: list[Worst] = []
+    worst = Worst(0, None)
+    for size, group in groupby(measured, lambda pair: pair[0].size):
+        table += [worst] * (size - 1 - len(table))
+        gave_up = None
+        for term, found in group:
+            if found.value is None:
+                gave_up = found.gave_up
+                if gave_up != "size":
+                    break  # Otherwise another term of this size may yet turn out to loop.
+            elif worst.term is None or found.value > worst.value:
+                worst = Worst(found.value, term)
+                if found.value == math.inf:
+                    return Complexity((*table, *[worst] * (up_to - len(table))))
+        if gave_up:
+            return Complexity(tuple(table), gave_up)
+        table.append(worst)
+    return Complexity((*table, *[worst] * (up_to - len(table))))
+
+
+class Heights:
+    """Heights of many terms, which share their tables and their limits."""
+
+    def __init__(self, system: System, limits: Limits) -> None:
+        self._system = system
+        self._meter = Meter(limits)
+        self._search = Search(system, self._meter)
+
+    def of(self, term: Term) -> Height:
+        meter = self._meter
+        if meter.work - meter.forgotten > MOST_WORK_IN_MEMORY // 10:
+            meter.forgotten = meter.work
+            self._search = Search(self._system, meter)
+        try:
+            return self._measure(term)
+        except Loop as loop:
+            return Height(math.inf, loop=loop.term)
+        except GaveUp as stop:
+            return Height(None, gave_up=stop.limit)
+
+    def _measure(self, term: Term) -> Height:
+        meter, search = self._meter, self._search
+        stage = FIRST_PAUSE
+        while True:
+            meter.pause_at = meter.work + stage
+            try:
+                meter.tick()
+                return Height(*search.costliest(term))
+            except Pause:
+                look_for_loop(self._system, list(search.pending), meter.left(stage))
+            except GaveUp as stop:
+                if stop.limit == "size":
+                    look_for_loop(self._system, list(search.pending), meter.left(stage))
+                raise
+            stage *= 4
+
+
+def _basic_terms(system: System, heights: Heights, up_to: int) -> Iterator[tuple[Term, Height]]:
+    """Basic terms with their heights, smallest first, among them a worst one up to each size.
+
+    It starts from f(□, …, □) and fills a hole only when a pattern looks at it. The height of a
+    term whose holes nothing looks at is that of every way of filling them.
+    """
+    constants = leaves(system, system.constructors)
+    waiting: dict[int, list[Term]] = {}
+
+    def opened(f: str, prefix: str) -> Term:
+        return App(f, tuple(Hole(f"{prefix}.{i}") for i in range(system.signature[f])))
+
+    def wait(term: Term) -> None:
+        if term.size <= up_to:
+            waiting.setdefault(term.size, []).append(term)
+
+    def closed(term: Term) -> Term:
+        return substitute(term, dict.fromkeys(variables(term), constants[0]))
+
+    for f in system.defined:
+        wait(opened(f, ""))
+    while waiting:
+        size = min(waiting)
+        for term in waiting[size]:  # The list grows as constants are put in.
+            try:
+                found = heights.of(term)
+            except Demanded as demand:
+                hole = demand.hole
+                wider = (c for c in system.constructors if 0 < system.signature[c] <= up_to - size)
+                for filling in (*constants, *(opened(c, hole.name) for c in wider)):
+                    wait(substitute(term, {hole: filling}))
+            else:
+                yield closed(term), found
+        del waiting[size]

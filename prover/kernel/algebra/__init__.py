@@ -1,0 +1,1 @@
+"""Exact functions, their comparison, and bounds in one variable. Every kind of proof uses them."""

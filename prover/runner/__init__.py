@@ -1,0 +1,1 @@
+"""Strategies, scheduling and worker processes."""

@@ -1,0 +1,11 @@
+"""All techniques, by the side that they bound. Importing this loads none of them."""
+
+from collections.abc import Mapping
+
+from prover.search import interpretations, lower
+from prover.search.options import Declaration, Side
+
+DECLARATIONS: Mapping[Side, tuple[Declaration, ...]] = {
+    "upper": interpretations.DECLARATIONS,
+    "lower": lower.DECLARATIONS,
+}

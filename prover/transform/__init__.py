@@ -1,0 +1,1 @@
+"""Transformations from one system to another."""
