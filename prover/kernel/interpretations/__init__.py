@@ -3,6 +3,7 @@
 from prover.kernel.algebra.compare import holds
 from prover.kernel.algebra.estimates import Envelope, Estimate, greatest
 from prover.kernel.algebra.functions import COST
+from prover.kernel.algebra.reading import estimate
 from prover.kernel.algebra.syntax import write_function
 from prover.kernel.bounds import Bound, in_n
 from prover.kernel.errors import Rejected
@@ -13,7 +14,7 @@ from prover.kernel.interpretations.bound import CheckedInterpretation
 from prover.kernel.interpretations.constraints import Constraint, Constraints
 from prover.kernel.interpretations.copies import check_repeated
 from prover.kernel.interpretations.proof import Proof, read_proof
-from prover.kernel.interpretations.reading import by_potential, estimate, value_bounds
+from prover.kernel.interpretations.reading import by_potential, term_bounds
 from prover.rewriting.calls import call_graph, component_numbers
 from prover.rewriting.classify import is_cctrs
 from prover.rewriting.replacement import full_map
@@ -96,10 +97,10 @@ def _read_off(
     if goal == "runtime":
         if proof.potential:
             raise Rejected("potential", "it bounds cdc only")
-        values = value_bounds(interpretation, system.constructors)
+        values = term_bounds(interpretation, system.constructors)
         return values, {f: estimate(interpretation.symbols[f].cost, values) for f in starts}
     symbols = [*system.constructors, *starts]
-    values = value_bounds(interpretation, symbols)
+    values = term_bounds(interpretation, symbols)
     if proof.potential:
         values[COST] = by_potential(interpretation, symbols, proof.potential)
     return values, dict.fromkeys(starts, values[COST])
