@@ -1,1 +1,1 @@
-"""One proof document, and its renderings."""
+"""What an answer and its proofs say, as documents."""

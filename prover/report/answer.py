@@ -2,7 +2,7 @@
 
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Verdict
-from prover.report.document import Letter, Line, Row, math
+from prover.render.document import Letter, Line, Row, math
 from prover.report.formulas import call, complexity_formula, growth_formula
 from prover.result import Result
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from prover.kernel.growth import Growth
-from prover.report.document import Formula, Letter, Name, Number, Power, Row, row
+from prover.render.document import Formula, Letter, Name, Number, Power, Row, row
 from prover.rewriting.system import Goal, Rule
 from prover.rewriting.terms import Term, name_of, tokens
 

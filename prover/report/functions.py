@@ -18,7 +18,7 @@ from prover.kernel.algebra.functions import (
     operands,
 )
 from prover.kernel.growth import Base, exponential
-from prover.report.document import Formula, Letter, Power, Row, Subscript, row
+from prover.render.document import Formula, Letter, Power, Row, Subscript, row
 from prover.report.formulas import call, growth_formula, joined, number
 
 Naming = Callable[[Variable], Formula]

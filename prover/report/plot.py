@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from prover.evaluation.heights import Limits, complexity
-from prover.report.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten, round_ticks
+from prover.render.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten, round_ticks
 from prover.rewriting.system import Goal, System
 
 if TYPE_CHECKING:

@@ -5,8 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Verdict
-from prover.report.answer import answer, landau
-from prover.report.document import (
+from prover.render.document import (
     Block,
     Document,
     Heading,
@@ -17,6 +16,7 @@ from prover.report.document import (
     math,
     paragraph,
 )
+from prover.report.answer import answer, landau
 from prover.report.formulas import N, complexity_formula, rule_formula
 from prover.result import Impasse, Result
 from prover.rewriting.system import Rule, System

@@ -17,7 +17,7 @@ from prover.kernel.interpretations.interpretation import (
     passing_on,
 )
 from prover.kernel.interpretations.proof import Proof
-from prover.report.document import (
+from prover.render.document import (
     Block,
     Formula,
     Heading,

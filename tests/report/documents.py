@@ -1,6 +1,6 @@
 """Proof documents that put a renderer to the test."""
 
-from prover.report.document import (
+from prover.render.document import (
     Document,
     Heading,
     Indented,

@@ -7,9 +7,9 @@ import pytest
 
 import prover
 from prover.kernel.growth import INFINITE, Base, exponential, finite, polynomial
+from prover.render.text import render_line, render_text
 from prover.report.answer import answer, termcomp
 from prover.report.proof import proof_document
-from prover.report.text import render_line, render_text
 from prover.result import Impasse, Result, Tried, growth_json
 
 SYSTEM = prover.parse("(VAR x) (RULES f(x) -> f(g(x))  g(x) -> x  h(x) -> x)")

@@ -1,5 +1,5 @@
 import prover
-from prover.report.html import render_html
+from prover.render.html import render_html
 from prover.report.plot import bounds_plot, values_plot
 from tests.conftest import ROOT
 from tests.report.documents import showing

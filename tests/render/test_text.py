@@ -1,6 +1,6 @@
 import pytest
 
-from prover.report.document import (
+from prover.render.document import (
     Document,
     Heading,
     Indented,
@@ -14,7 +14,7 @@ from prover.report.document import (
     paragraph,
     row,
 )
-from prover.report.text import WIDTH, render_blocks, render_line, render_text
+from prover.render.text import WIDTH, render_blocks, render_line, render_text
 
 X, TWO = Letter("x"), Number("2")
 

@@ -4,9 +4,9 @@ import subprocess
 
 import pytest
 
-from prover.report.document import Letter, Name, Number, Power, Subscript, row
-from prover.report.latex import render_latex
-from prover.report.tex import ACCENTS, SIGNS, SPECIAL, tex_text
+from prover.render.document import Letter, Name, Number, Power, Subscript, row
+from prover.render.latex import render_latex
+from prover.render.tex import ACCENTS, SIGNS, SPECIAL, tex_text
 from tests.report.documents import NAMES, naming, sample, showing
 
 X, N = Name("x"), Letter("n")

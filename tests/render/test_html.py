@@ -1,5 +1,5 @@
-from prover.report.document import Document, Letter, Name, Number, Power, math
-from prover.report.html import render_html
+from prover.render.document import Document, Letter, Name, Number, Power, math
+from prover.render.html import render_html
 from tests.report.documents import NAMES, naming, sample, showing
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from prover.report.document import Formula, Letter, Line, Math, Name, Number, Power, Row, Subscript
+from prover.render.document import Formula, Letter, Line, Math, Name, Number, Power, Row, Subscript
 
 RUN = 24
 """The length, in characters, from which a stretch of a formula counts as long."""
