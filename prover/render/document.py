@@ -73,9 +73,12 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of cells, aligned in columns, without rules or a header."""
+    """Rows of cells, aligned in columns."""
 
     rows: tuple[tuple[Line, ...], ...]
+    header: tuple[str, ...] = ()
+    targets: tuple[str | None, ...] = ()
+    """For each row, the anchor of the section that its first cell links to."""
 
 
 @dataclass(frozen=True)
@@ -83,7 +86,16 @@ class Indented:
     blocks: tuple["Block", ...]
 
 
-Block = Heading | Paragraph | Table | Indented
+@dataclass(frozen=True)
+class Section:
+    """A line with its details, which a page may fold away."""
+
+    line: Line
+    blocks: tuple["Block", ...]
+    anchor: str | None = None
+
+
+Block = Heading | Paragraph | Table | Indented | Section
 
 
 @dataclass(frozen=True)

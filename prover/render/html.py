@@ -1,14 +1,29 @@
 """A proof document as one HTML page that needs no network, no script and no other file."""
 
 from collections.abc import Iterable
+from itertools import zip_longest
+from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
 from prover.render.chart import Chart
-from prover.render.document import Block, Document, Heading, Line, Math, Paragraph, Table, math
+from prover.render.document import (
+    Block,
+    Document,
+    Heading,
+    Line,
+    Math,
+    Paragraph,
+    Section,
+    Table,
+    math,
+)
 from prover.render.mathml import render_mathml
 from prover.render.pages import printable, template
 from prover.render.typesetting import RUN, line_width
+
+LONG = 8
+"""A section of more paragraphs and rows starts out folded."""
 
 
 def render_html(document: Document, plot: Chart | None = None) -> str:
@@ -30,16 +45,48 @@ def _block(block: Block, level: int) -> Markup:
     if isinstance(block, Paragraph):
         return _element("p", _line(block.line))
     if isinstance(block, Table):
-        rows = (Markup().join(map(_cell, row)) for row in block.rows)
-        table = _element("table", Markup("\n").join(_element("tr", row) for row in rows))
-        return Markup('<div class="aligned">{}</div>').format(table)
-    return Markup('<div class="indented">\n{}\n</div>').format(_blocks(block.blocks, level + 1))
+        return _table(block)
+    inside = Markup('<div class="indented"{}>\n{}\n</div>')
+    if not isinstance(block, Section):
+        return inside.format("", _blocks(block.blocks, level + 1))
+    # A browser unfolds a section when a link leads to something inside it.
+    anchor = Markup(' id="{}"').format(_fragment(block.anchor)) if block.anchor else ""
+    return Markup("<details{}><summary>{}</summary>{}</details>").format(
+        " open" * (_length(block.blocks) <= LONG),
+        _line(block.line),
+        inside.format(anchor, _blocks(block.blocks, level + 1)),
+    )
 
 
-def _cell(line: Line) -> Markup:
+def _length(blocks: Iterable[Block]) -> int:
+    """In paragraphs and rows. A section inside counts as one, since it folds by itself."""
+    return sum(
+        len(b.rows) if isinstance(b, Table) else _length(b.blocks) if isinstance(b, Indented) else 1
+        for b in blocks
+    )
+
+
+def _fragment(anchor: str) -> str:
+    return quote(anchor, safe="", errors="backslashreplace").replace("%", ":")
+
+
+def _table(table: Table) -> Markup:
+    rows = [Markup().join(_element("th", _line((title,))) for title in table.header)]
+    for cells, target in zip_longest(table.rows, table.targets):
+        rows.append(Markup().join(_cell(c, None if i else target) for i, c in enumerate(cells)))
+    return Markup('<div class="aligned{}">{}</div>').format(
+        " headed" * bool(table.header),
+        _element("table", Markup("\n").join(_element("tr", row) for row in rows if row)),
+    )
+
+
+def _cell(line: Line, target: str | None) -> Markup:
     """Long cells give way to short ones when a table is too wide."""
     short = Markup(' class="short"') if line_width(line) <= RUN else ""
-    return Markup("<td{}>{}</td>").format(short, _line(line))
+    content = _line(line)
+    if target:
+        content = Markup('<a href="#{}">{}</a>').format(_fragment(target), content)
+    return Markup("<td{}>{}</td>").format(short, content)
 
 
 def _element(tag: str, content: Markup) -> Markup:

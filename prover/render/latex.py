@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import groupby, zip_longest
 
 from prover.render.document import (
@@ -10,6 +10,7 @@ from prover.render.document import (
     Document,
     Formula,
     Heading,
+    Indented,
     Letter,
     Line,
     Math,
@@ -17,12 +18,13 @@ from prover.render.document import (
     Number,
     Paragraph,
     Power,
+    Section,
     Subscript,
     Table,
     row,
 )
 from prover.render.tex import SIGNS, tex_text
-from prover.render.typesetting import Item, as_base, items, line_width, pieces
+from prover.render.typesetting import Item, as_base, fitted, items, line_width, pieces
 
 MACROS = {
     r"\provername": r"[1]{\mathord{\textnormal{\textsf{#1}}}}",
@@ -70,33 +72,32 @@ def _block(block: Block, depth: int) -> str:
     if isinstance(block, Paragraph):
         return _line(block.line)
     if isinstance(block, Table):
-        return _table(block.rows, room=LINE - INDENT * min(depth, DEEPEST))
+        return _table(block, room=LINE - INDENT * min(depth, DEEPEST))
+    if isinstance(block, Section):
+        return "\n\n".join(_blocks([Paragraph(block.line), Indented(block.blocks)], depth))
     inside = "\n\n".join(_blocks(block.blocks, depth + 1))
     if depth >= DEEPEST:
         return inside
     return "\n".join([r"{\nopagebreak\addtolength{\leftskip}{1.5em}", inside, r"\par}"])
 
 
-def _table(rows: Sequence[Sequence[Line]], room: int) -> str:
+def _table(table: Table, room: int) -> str:
+    rows = [tuple((title,) for title in table.header)] * bool(table.header) + list(table.rows)
     widths = [max(map(line_width, column)) for column in zip_longest(*rows, fillvalue=())]
-    columns = _columns(widths, room - GAP * (len(widths) - 1))
+    columns = fitted(widths, room - GAP * (len(widths) - 1))
     if len(rows) > ROWS or columns != widths:
         spec = "".join(rf"p{{{(w + 1) / LINE:.2f}\linewidth}}" for w in columns)
         start, end = r"\provercell ", r" \tabularnewline"
     else:
         spec, start, end = "l" * len(widths), "", r" \\"
     lines = [" & ".join(start + _line(cell) for cell in cells) + end for cells in rows]
+    if table.header:
+        lines[0] += r" \hline"
     return "\n\n".join(
         "\n".join([rf"\begin{{tabular}}{{@{{}}{spec}@{{}}}}", *chunk, r"\end{tabular}"])
         for chunk in (lines[i : i + ROWS] for i in range(0, len(lines), ROWS))
         if widths
     )
-
-
-def _columns(widths: list[int], room: int) -> list[int]:
-    """The widths, with the widest cut to a common limit so that all fit."""
-    limit = max((k for k in range(1, LINE) if sum(min(w, k) for w in widths) <= room), default=1)
-    return [min(w, limit) for w in widths]
 
 
 def _line(line: Line) -> str:

@@ -1,7 +1,8 @@
 """The proof document as plain text."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 
 from prover.render.document import (
     Block,
@@ -17,15 +18,15 @@ from prover.render.document import (
     Paragraph,
     Power,
     Row,
+    Section,
     Subscript,
     Table,
 )
-from prover.render.typesetting import is_bracketed
+from prover.render.typesetting import fitted, is_bracketed
+from prover.render.wrapping import Stretch, columns, wrap
 
 WIDTH = 100
-"""Paragraphs are wrapped at this column, but never inside a formula."""
-WIDEST_CELL = 72
-"""A longer cell does not push the rest of its column aside."""
+"""Every line but the answer is wrapped at this column."""
 
 # For a terminal that lacks these characters. Greek letters are spelled out.
 SPELLINGS = {
@@ -33,6 +34,7 @@ SPELLINGS = {
     **{"≤": "<=", "≥": ">=", "≠": "!=", "·": "*", "×": "*", "−": "-", "∸": "-.", "∞": "infinity"},
     **{"…": "...", "⊥": "bot", "⊤": "top", "□": "[]", "∈": "in", "ℕ": "N", "ℓ": "l", "√": "sqrt"},
     **{"⟨": "<", "⟩": ">", "▷": "|>", "⊳": "|>", "′": "'", "’": "'", "–": "-", "—": "-", "⁻": "^-"},
+    **{"⌈": "ceil(", "⌉": ")", "•": "*"},
 }
 
 
@@ -86,41 +88,37 @@ class _Writer:
                 yield ""
             previous = block
             match block:
-                case Heading(line):
-                    yield " " * indent + self.line(line)
-                case Paragraph(line):
+                case Heading(line) | Paragraph(line):
                     yield from self.paragraph(line, indent)
-                case Table(rows):
-                    yield from self.table(rows, indent)
+                case Table(rows, header):
+                    head = [tuple((title,) for title in header)] * bool(header)
+                    yield from self.table([*head, *rows], indent)
                 case Indented(inner):
+                    yield from self.blocks(inner, indent + 2)
+                case Section(line, inner):
+                    yield from self.paragraph(line, indent)
+                    yield from [""] * (indent == 0)
                     yield from self.blocks(inner, indent + 2)
 
     def paragraph(self, line: Line, indent: int) -> Iterator[str]:
-        words = [""]
-        for part in line:
-            text = self.line((part,))
-            first, *others = [text] if isinstance(part, Math) else text.split(" ")
-            words[-1] += first
-            words += others
-        current = words[0]
-        for word in words[1:]:
-            if indent + len(current) + 1 + len(word) > WIDTH and len(current) > WIDTH // 4:
-                yield " " * indent + current
-                current = word
-            else:
-                current += " " + word
-        yield " " * indent + current
+        return (" " * indent + text for text in wrap(self.stretches(line), WIDTH - indent))
 
-    def table(self, rows: Iterable[Iterable[Line]], indent: int) -> Iterator[str]:
-        cells = [[self.line(cell) for cell in row] for row in rows]
-        widths: dict[int, int] = {}
+    def table(self, rows: Sequence[Sequence[Line]], indent: int) -> Iterator[str]:
+        """The widest columns give way. A cell that wraps has a hanging indent."""
+        cells = [[self.stretches(cell) for cell in row] for row in rows]
+        wanted = [
+            max(columns("".join(text for text, _ in cell)) for cell in column)
+            for column in zip_longest(*cells, fillvalue=())
+        ]
+        widths = fitted(wanted, WIDTH - indent - 2 * (len(wanted) - 1))
         for row in cells:
-            for column, cell in enumerate(row[:-1]):
-                if _width(cell) <= WIDEST_CELL:
-                    widths[column] = max(widths.get(column, 0), _width(cell))
-        for row in cells:
-            padded = [cell + " " * (widths.get(i, 0) - _width(cell)) for i, cell in enumerate(row)]
-            yield " " * indent + "  ".join(padded)
+            wrapped = [wrap(cell, width, hang=2) for cell, width in zip(row, widths, strict=False)]
+            for texts in zip_longest(*wrapped, fillvalue=""):
+                padded = (t + " " * (w - columns(t)) for t, w in zip(texts, widths, strict=False))
+                yield " " * indent + "  ".join(padded)
+
+    def stretches(self, line: Line) -> list[Stretch]:
+        return [(self.line((part,)), isinstance(part, Math)) for part in line]
 
     def line(self, line: Line) -> str:
         return "".join(
@@ -162,11 +160,3 @@ class _Writer:
 
 def _is_call(parts: tuple[Formula, ...]) -> bool:
     return is_bracketed(parts[1:]) and isinstance(parts[0], Name | Letter | Subscript)
-
-
-def _width(text: str) -> int:
-    """In columns of a terminal."""
-    if text.isascii():
-        return len(text)
-    wide = sum(unicodedata.east_asian_width(c) in "WF" for c in text)
-    return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)

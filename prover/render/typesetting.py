@@ -1,4 +1,4 @@
-"""What HTML and LaTeX agree on: where a formula gets brackets, and where a line may break."""
+"""What the renderers agree on: brackets, where a formula may break, how columns share a line."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -40,6 +40,13 @@ def width(formula: Formula) -> int:
 
 def line_width(line: Line) -> int:
     return sum(width(part.formula) if isinstance(part, Math) else len(part) for part in line)
+
+
+def fitted(widths: list[int], room: int) -> list[int]:
+    """The widths of columns, with the widest cut to a common limit so that all fit."""
+    fits = (k for k in range(room, 1, -1) if sum(min(w, k) for w in widths) <= room)
+    limit = next(fits, 1)
+    return [min(w, limit) for w in widths]
 
 
 def pieces(formula: Formula) -> Iterator[Row]:
