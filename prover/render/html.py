@@ -11,6 +11,7 @@ from prover.render.document import (
     Block,
     Document,
     Heading,
+    Indented,
     Line,
     Math,
     Paragraph,
