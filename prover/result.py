@@ -6,7 +6,8 @@ from typing import Literal
 
 from prover.kernel.fields import Json
 from prover.kernel.growth import Growth
-from prover.kernel.verdict import Verdict
+from prover.kernel.verdict import Bounds, Verdict
+from prover.render.document import Line
 
 Ending = Literal["finished", "out of time", "failed"]
 
@@ -35,6 +36,22 @@ class Impasse:
     """The kernel's bounds for other symbols."""
 
 
+@dataclass(frozen=True)
+class Remark:
+    """One finding of the diagnosis: why a cost is high, or a bound is missing."""
+
+    cause: str
+    function: str | None
+    rules: tuple[int, ...]
+    line: Line
+
+    @property
+    def text(self) -> str:
+        from prover.render.text import render_line
+
+        return render_line(self.line)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Result(Verdict):
     certificate: dict[str, Json]
@@ -43,21 +60,34 @@ class Result(Verdict):
     interrupted: bool = False
     attempts: tuple[Tried, ...] = field(default=(), repr=False)
     impasse: Impasse | None = None
+    diagnosis: tuple[Remark, ...] = ()
 
     def to_json(self, problem: str) -> dict[str, Json]:
         return {
             "problem": problem,
             "goal": self.goal,
+            "evaluation": self.evaluation,
             "system": self.classification,
-            "upper": growth_json(self.upper.growth) if self.upper else None,
-            "lower": growth_json(self.lower.growth) if self.lower else None,
-            "bound": self.upper.expression if self.upper else None,
+            **bounds_json(self),
             "seconds": round(self.seconds, 3),
             "recipe": self.upper.recipe if self.upper else None,
             "timed_out": self.timed_out,
             "interrupted": self.interrupted,
             "overapproximated": self.system.is_overapproximated,
+            "functions": {f: bounds_json(own) for f, own in self.functions.items()},
+            "diagnosis": [
+                {"cause": r.cause, "function": r.function, "rules": list(r.rules), "text": r.text}
+                for r in self.diagnosis
+            ],
         }
+
+
+def bounds_json(bounds: Bounds) -> dict[str, Json]:
+    return {
+        "upper": growth_json(bounds.upper.growth) if bounds.upper else None,
+        "lower": growth_json(bounds.lower.growth) if bounds.lower else None,
+        "bound": bounds.upper.expression if bounds.upper else None,
+    }
 
 
 def growth_json(growth: Growth) -> dict[str, Json]:

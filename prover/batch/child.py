@@ -123,10 +123,10 @@ def certificate(result: Result) -> dict[str, str]:
 
 
 def proofs(result: Result, problem: str) -> Iterator[Report]:
-    from prover.report.html import render_html
+    from prover.render.html import render_html
+    from prover.render.text import render_text
     from prover.report.plot import bounds_plot
     from prover.report.proof import proof_document
-    from prover.report.text import render_text
 
     document = proof_document(result, problem)
     yield {}, {"proof": render_text(document), "html": render_html(document)}

@@ -11,7 +11,7 @@ from prover.batch.comparison import Comparison
 from prover.batch.folder import COMPARISON
 from prover.batch.rows import Row
 from prover.batch.summary import Summary
-from prover.report.pages import printable
+from prover.render.pages import printable
 
 QUIET = 10.0
 """Seconds between two lines of progress, where stderr is no terminal."""

@@ -12,11 +12,11 @@ from prover.batch.job import Settings
 from prover.batch.rows import Row, bounds, class_label, is_settled
 from prover.batch.summary import STEPS, Summary
 from prover.kernel.growth import INFINITE, Growth
-from prover.report.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten
-from prover.report.document import Letter
+from prover.render.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten
+from prover.render.document import Letter
+from prover.render.mathml import render_mathml
+from prover.render.pages import template
 from prover.report.formulas import call, growth_formula
-from prover.report.mathml import render_mathml
-from prover.report.pages import template
 
 
 def index_page(

@@ -8,7 +8,7 @@ from itertools import chain
 
 from prover.batch.comparison import Change
 from prover.batch.rows import Row, bounds, class_label
-from prover.report.pages import printable
+from prover.render.pages import printable
 
 COLUMNS = (
     *("problem", "status", "goal", "system", "lower", "upper", "bound", "seconds"),

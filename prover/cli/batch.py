@@ -137,7 +137,7 @@ def run(ledger: "Ledger", pool: "Pool", comparison: "Comparison | None") -> None
     from prover.batch.folder import INDEX
     from prover.batch.run import solve_waiting, write_reports
     from prover.batch.summary import Summary
-    from prover.report.text import spell
+    from prover.render.text import spell
 
     summary = Summary(ledger.rows())
     try:

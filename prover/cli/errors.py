@@ -15,7 +15,7 @@ INTERRUPTED = 130
 
 def tell(message: str) -> None:
     """On stderr, in characters that it has."""
-    from prover.report.text import spell
+    from prover.render.text import spell
 
     lines = message.expandtabs().split("\n")
     click.echo("\n".join(spell(line, sys.stderr.encoding) for line in lines), err=True)

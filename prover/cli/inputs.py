@@ -13,11 +13,11 @@ def problem_name(file: str) -> str:
     return "<stdin>" if file == "-" else os.path.basename(file)
 
 
-def read_system(file: str) -> "System":
+def read_system(file: str, module: str | None = None) -> "System":
     """From a path, or from stdin for `-`. The reader's warnings go to stderr."""
     from prover.formats import read
 
-    return read(file, warn=warn)
+    return read(file, warn=warn, module=module)
 
 
 def read_bytes(file: str, limit: int) -> bytes:

@@ -51,6 +51,19 @@ def chosen_evaluation(innermost: bool, full: bool) -> "Evaluation | None":
     return "innermost" if innermost else "full" if full else None
 
 
+module_option = click.option(
+    "--module", metavar="NAME", help="The module of a Maude file.  [default: the last]"
+)
+
+function_option = click.option(
+    "--function",
+    "functions",
+    metavar="NAME",
+    multiple=True,
+    help="Start terms have only this root. May be repeated. For crc only.",
+)
+
+
 def _seconds(context: click.Context, parameter: click.Parameter, value: float) -> float:
     if not 0 < value <= MOST_SECONDS:
         raise click.BadParameter(f"it must be above 0 and at most {MOST_SECONDS}.")

@@ -5,10 +5,10 @@ import sys
 import time
 
 from prover.kernel.verdict import Verdict
+from prover.render.document import Document, paragraph
+from prover.render.text import render_text
 from prover.report.answer import answer, termcomp
-from prover.report.document import Document, paragraph
 from prover.report.proof import proof_document
-from prover.report.text import render_text
 from prover.result import Result
 from prover.runner.threads import within
 from prover.search.task import OutOfTime
@@ -37,14 +37,14 @@ def print_result(result: Result, problem: str, form: str, deadline: float) -> No
 
 def render(verdict: Verdict, document: Document, form: str, plot_seconds: float) -> str:
     if form == "html":
-        from prover.report.html import render_html
+        from prover.render.html import render_html
         from prover.report.plot import bounds_plot
 
         system, goal = verdict.system, verdict.goal
         plot = bounds_plot(system, goal, verdict.upper, verdict.lower, seconds=plot_seconds)
         return render_html(document, plot)
     if form == "latex":
-        from prover.report.latex import render_latex
+        from prover.render.latex import render_latex
 
         return render_latex(document)
     text = render_text(document, sys.stdout.encoding)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
+from prover.render.text import render_line
 from prover.report.answer import answer
-from prover.report.text import render_line
 from prover.result import Result
 from prover.runner.run import Progress
 
