@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 import time
 
 import pytest
@@ -52,8 +53,8 @@ def test_errors_come_back(pool):
 
 
 def test_a_death_is_named(pool):
-    with pytest.raises(WorkerLost, match="Aborted"):
-        pool.call(os.abort)
+    with pytest.raises(WorkerLost, match="Killed"):
+        pool.call(signal.raise_signal, signal.SIGKILL)
     with pytest.raises(WorkerLost, match=r"100 MB.*--memory"):
         pool.call(bytearray, 300 * 2**20)
 
