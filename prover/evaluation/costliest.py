@@ -9,24 +9,24 @@ non-linear pattern all reducts are tried.
 
 The same argument moves the first root step of an infinite reduction forward. So if the search for
 a height ends, the term is quasi-decreasing; and only that search needs to watch for cycles, as the
-others are started on terms that have a height, or on their reducts.
+others are started on terms that have a height, or on their reducts. A cycle of cost 0 ends it.
+
+Without conditions a label depends on the term alone, and the argument holds for any left-hand side.
 """
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
 
-from prover.evaluation.labeled import Binding, Labeled, Labeling, bind, erase, refutes
-from prover.evaluation.limits import Computation, Loop, Meter
-from prover.evaluation.reduction import Attempt, Reduction, below, then
+from prover.evaluation.labeled import Binding, Labeled, Labeling, bind, refutes
+from prover.evaluation.limits import Computation, Meter
+from prover.evaluation.path import Path
+from prover.evaluation.reduction import STAY, Way, attempted, better, chain, inside
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Position, Term, Var, is_linear, positions, variables
 
-Way = tuple[int, Reduction]
-"""A reduction, after its cost."""
 Reducts = dict[Labeled, Way]
 """Terms, each with the costliest way found to reach it."""
-STAY: Way = (0, None)
 
 
 @dataclass(frozen=True)
@@ -65,39 +65,41 @@ class Search:
 
     def __init__(self, system: System, meter: Meter) -> None:
         self.terms = Labeling(system, meter)
-        self.pending: dict[Labeled, None] = {}
-        """The terms whose height is being sought. Each is reached from the one before."""
+        self.path = Path()
+        """The terms whose height is being sought."""
         self._system = system
         self._meter = meter
         self._plans: dict[int, _Plan] = {}
         self._heights: dict[Labeled, Way] = {}
         self._steps: dict[Labeled, Reducts] = {}
+        self._roots: dict[Labeled, Reducts] = {}
         self._heads: dict[Labeled, Reducts] = {}
         self._reducts: dict[Labeled, Reducts] = {}
 
     def costliest(self, term: Term) -> Way:
-        """Raises Loop, or what the meter raises."""
-        self.pending.clear()
+        """Raises Loop, FreeLoop, or what the meter raises."""
+        self.path.clear()
         return self._meter.run(self._height(self.terms.label(term, {})))
 
-    def enter(self, t: Labeled) -> None:
-        if t in self.pending:
-            raise Loop(erase(t))
-        self.pending[t] = None
+    def calls_under_way(self) -> list[Labeled]:
+        return [t for t in self.path if t.label]
 
-    def _height(self, t: Labeled) -> Computation[Way]:
+    def enter(self, t: Labeled, gain: int) -> None:
+        self.path.enter(t, gain)
+
+    def _height(self, t: Labeled, gain: int = 0) -> Computation[Way]:
         if t.is_normal:
             return STAY
         if t not in self._heights:
-            self.enter(t)
+            self.enter(t, gain)
             best = STAY
             for i, arg in enumerate(t.args):
                 if not arg.is_normal:
-                    best = _then(best, (yield self._height(arg)), (i,))
+                    best = chain(best, inside((i,), (yield self._height(arg))))
             if t.label:
                 for u, way in (yield self._root_steps(t)).items():
-                    best = _better(best, _then(way, (yield self._height(u))))
-            del self.pending[t]
+                    best = better(best, chain(way, (yield self._height(u, way[0]))))
+            self.path.leave()
             self._heights[t] = best
         return self._heights[t]
 
@@ -132,17 +134,16 @@ class Search:
             return
         a, b = rule.conditions[j]
         t = self.terms.label(a, sigma)
-        yield self._height(t)
+        yield self._height(t, 1)
         linear = plan.linear[j + 1]
 
         failure: Way | None = None
         for u, to_u in (yield self._clash(t, b) if linear else self._all_reducts(t)).items():
             if refutes((u,), (b,)):
-                failure = _better(failure, _then(to_u, (yield self._height(u))))
+                failure = better(failure, chain(to_u, (yield self._height(u))))
         if failure is not None:
-            label = tuple(n for n in redex.label if n != rule.number)
             step = yield self._conclude(plan, sigma, (way, *passed), failure)
-            self._offer(found, self.terms.make(redex.head, label, redex.args), step)
+            self._offer(found, self.terms.without(redex, rule.number), step)
 
         for u, to_u in (yield self._fit(t, b) if linear else self._all_reducts(t)).items():
             if (more := bind((u,), (b,))) is not None:
@@ -155,11 +156,19 @@ class Search:
         ways = list(matched)
         for i, p, x in plan.dropped[len(matched) - 1]:
             if not sigma[x].is_normal:
-                ways[i] = _then(ways[i], (yield self._height(sigma[x])), p)
+                ways[i] = chain(ways[i], inside(p, (yield self._height(sigma[x]))))
         conditions = ways[1:] if failure is None else [*ways[1:], failure]
-        cost = sum([c for c, _ in conditions]) + (1 if failure is None else 0)
-        step = Attempt(plan.rule, tuple([r for _, r in conditions]), failure is None)
-        return _then(ways[0], (cost, step))
+        return chain(ways[0], attempted(plan.rule, tuple(conditions), failure is None))
+
+    def _root_reducts(self, t: Labeled) -> Computation[Reducts]:
+        """Take any number of root steps."""
+        if t not in self._roots:
+            t.inspect()
+            found = {t: STAY}
+            for u, way in (yield self._root_steps(t)).items():
+                self._offer_all(found, way, (yield self._root_reducts(u)))
+            self._roots[t] = found
+        return self._roots[t]
 
     def _rigid_reducts(self, t: Labeled) -> Computation[Reducts]:
         """Reduce until the root is rigid."""
@@ -186,7 +195,8 @@ class Search:
         if t.is_normal or isinstance(pattern, Var):
             return {t: STAY}
         found: Reducts = {}
-        for u, way in (yield self._rigid_reducts(t)).items():
+        is_call = pattern.symbol in self._system.defined
+        for u, way in (yield self._root_reducts(t) if is_call else self._rigid_reducts(t)).items():
             if u.head == pattern.symbol:
                 self._offer_all(found, way, (yield self._fit_below(u, pattern)))
         return found
@@ -241,27 +251,19 @@ class Search:
         for chosen in product(*options):
             args, way = list(t.args), STAY
             for (i, _), (arg, to_arg) in zip(choices, chosen, strict=True):
-                args[i], way = arg, _then(way, to_arg, (i,))
+                args[i], way = arg, chain(way, inside((i,), to_arg))
             self._offer(found, self.terms.make(t.head, t.label, tuple(args)), way)
         return found
 
     def _offer(self, found: Reducts, t: Labeled, way: Way) -> None:
         self._meter.tick()
-        found[t] = _better(found.get(t), way)
+        found[t] = better(found.get(t), way)
 
     def _offer_all(self, found: Reducts, first: Way, reducts: Reducts) -> None:
         for t, way in reducts.items():
-            self._offer(found, t, _then(first, way))
+            self._offer(found, t, chain(first, way))
 
     def _plan(self, number: int) -> _Plan:
         if number not in self._plans:
             self._plans[number] = _Plan.of(self._system.numbered[number])
         return self._plans[number]
-
-
-def _then(first: Way, second: Way, position: Position = ()) -> Way:
-    return first[0] + second[0], then(first[1], below(position, second[1]))
-
-
-def _better(old: Way | None, new: Way) -> Way:
-    return new if old is None or new[0] > old[0] else old

@@ -1,13 +1,13 @@
-"""One reduction, as a rewriting engine runs it: leftmost innermost, with the rules in file order.
+"""One run, as a rewriting engine makes it: leftmost innermost, with the rules in file order and
+those marked `otherwise` last.
 
-A condition is reduced to normal form and then matched. For a ground term this is one of its labeled
-reductions. Variables in the term are taken for constants.
+It is one of the innermost runs, and for a ground term of a CCTRS one of its labeled reductions.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from prover.evaluation.limits import Computation, GaveUp, Limit, Limits, Loop, Meter
+from prover.evaluation.limits import Computation, FreeLoop, GaveUp, Limit, Limits, Loop, Meter
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var
 from prover.rewriting.unification import match
@@ -15,7 +15,8 @@ from prover.rewriting.unification import match
 
 @dataclass(frozen=True)
 class Run:
-    """It has a normal form with its cost, or a loop, or the limit at which it gave up."""
+    """It has a normal form with its cost, or a loop, or the limit at which it gave up. A loop of
+    cost 0 comes with the cost of reaching it."""
 
     normal_form: Term | None = None
     cost: int | None = None
@@ -24,10 +25,13 @@ class Run:
 
 
 def run(system: System, term: Term, limits: Limits | None = None) -> Run:
+    engine = Engine(system, Meter(limits or Limits()))
     try:
-        return Run(*Engine(system, Meter(limits or Limits())).normalise(term))
+        return Run(*engine.normalise(term))
     except Loop as loop:
         return Run(loop=loop.term)
+    except FreeLoop as loop:
+        return Run(cost=engine.paid, loop=loop.term)
     except GaveUp as stop:
         return Run(gave_up=stop.limit)
 
@@ -36,44 +40,63 @@ class Engine:
     """A repeated call is charged every time, and computed once."""
 
     def __init__(self, system: System, meter: Meter) -> None:
-        self._system = system
+        self.paid = 0
+        """By the last run, also if it was cut short."""
+        self._depth = 0
         self._meter = meter
-        self._calls: dict[App, tuple[Term, int] | None] = {}
-        """None while the call is under way."""
+        self._rules = {
+            f: sorted(rules, key=lambda rule: rule.otherwise) for f, rules in system.defined.items()
+        }
+        self._calls: dict[tuple[str, tuple[Term, ...]], tuple[Term, int]] = {}
+        self._under_way: dict[App, int] = {}
+        """Each call with what was paid before it, plus its depth in conditions."""
 
     def normalise(self, term: Term) -> tuple[Term, int]:
-        return self._meter.run(self._evaluate(term, {}))
+        """The value and its cost. Raises Loop, FreeLoop, or what the meter raises."""
+        self.paid = self._depth = 0
+        self._under_way.clear()
+        self._meter.admit(term.size)
+        return self._meter.run(self._evaluate(term, {})), self.paid
 
-    def _evaluate(self, term: Term, sigma: Mapping[Var, Term]) -> Computation[tuple[Term, int]]:
-        """The normal form of tσ and its cost, where σ holds normal forms."""
+    def _evaluate(self, term: Term, sigma: Mapping[Var, Term]) -> Computation[Term]:
+        """The value of tσ, where σ holds values."""
         if isinstance(term, Var):
-            return sigma.get(term, term), 0
-        args, cost = [], 0
-        for arg in term.args:
-            value, spent = yield self._evaluate(arg, sigma)
-            args.append(value)
-            cost += spent
-        call = App(term.symbol, tuple(args))
+            return sigma.get(term, term)
+        args = []
+        for t in term.args:
+            args.append(sigma.get(t, t) if isinstance(t, Var) else (yield self._evaluate(t, sigma)))
+        key = term.symbol, tuple(args)
+        if known := self._calls.get(key):
+            self.paid += known[1]
+            return known[0]
+        call, before = App(*key), self.paid
         self._meter.admit(call.size)
-        if call not in self._calls:
-            self._calls[call] = None
-            self._calls[call] = yield self._rewrite(call)
-        result = self._calls[call]
-        if result is None:
-            raise Loop(call)
-        return result[0], cost + result[1]
+        value: Term = (yield self._rewrite(call)) if call.symbol in self._rules else call
+        self._calls[key] = value, self.paid - before
+        return value
 
-    def _rewrite(self, call: App) -> Computation[tuple[Term, int]]:
-        cost = 0
-        for rule in self._system.defined.get(call.symbol, ()):
+    def _rewrite(self, call: App) -> Computation[Term]:
+        progress = self.paid + self._depth
+        if call in self._under_way:
+            raise (Loop if progress > self._under_way[call] else FreeLoop)(call)
+        self._under_way[call] = progress
+        value: Term = call
+        for rule in self._rules[call.symbol]:
             sigma = match(rule.lhs, call)
-            for a, b in rule.conditions:
+            self._depth += 1
+            for condition in rule.conditions:
                 if sigma is None:
                     break
-                value, spent = yield self._evaluate(a, sigma)
-                cost += spent
-                sigma = match(b, value, sigma)
+                left = yield self._evaluate(condition.term, sigma)
+                if condition.relation == "reduces":
+                    sigma = match(condition.pattern, left, sigma)
+                else:
+                    right = yield self._evaluate(condition.pattern, sigma)
+                    sigma = sigma if (left == right) == (condition.relation == "joins") else None
+            self._depth -= 1
             if sigma is not None:
-                value, spent = yield self._evaluate(rule.rhs, sigma)
-                return value, cost + 1 + spent
-        return call, cost
+                self.paid += rule.cost
+                value = yield self._evaluate(rule.rhs, sigma)
+                break
+        del self._under_way[call]
+        return value

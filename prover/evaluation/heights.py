@@ -1,4 +1,7 @@
-"""Exact derivation heights, and exact values of crc and cdc. They owe nothing to the prover."""
+"""Exact heights, and exact values of crc and cdc, in the cost model that the system carries.
+
+They owe nothing to the prover. The system must be one that `classify` passes.
+"""
 
 import math
 from collections.abc import Iterator
@@ -6,13 +9,24 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from prover.evaluation.costliest import Search
+from prover.evaluation.exhaustive import ExhaustiveSearch
 from prover.evaluation.growing import look_for_loop
+from prover.evaluation.innermost import InnermostSearch
 from prover.evaluation.labeled import Demanded, Hole
-from prover.evaluation.limits import MOST_WORK_IN_MEMORY, GaveUp, Limit, Limits, Loop, Meter, Pause
+from prover.evaluation.limits import (
+    MOST_WORK_IN_MEMORY,
+    FreeLoop,
+    GaveUp,
+    Limit,
+    Limits,
+    Loop,
+    Meter,
+    Pause,
+)
 from prover.evaluation.reduction import Reduction
-from prover.evaluation.start_terms import leaves, start_terms
+from prover.evaluation.start_terms import Vocabulary, start_terms
 from prover.rewriting.system import Goal, System
-from prover.rewriting.terms import App, Term, substitute, variables
+from prover.rewriting.terms import App, Term, Var, substitute, variables
 
 __all__ = ["Complexity", "Height", "Heights", "Limits", "Worst", "complexity", "height"]
 
@@ -51,12 +65,12 @@ class Complexity:
 
 
 def height(system: System, term: Term, limits: Limits | None = None) -> Height:
-    """dh(label(t)) in a CCTRS."""
+    """dh(label(t)) under full rewriting, or the greatest cost of an innermost run."""
     return Heights(system, limits or Limits()).of(term)
 
 
 def complexity(system: System, goal: Goal, up_to: int, limits: Limits | None = None) -> Complexity:
-    """crc(n) or cdc(n) of a CCTRS, for n = 1, …, up_to."""
+    """crc(n) or cdc(n), for n = 1, …, up_to."""
     heights = Heights(system, limits or Limits())
     if goal == "runtime":
         measured = _basic_terms(system, heights, up_to)
@@ -88,19 +102,23 @@ class Heights:
     def __init__(self, system: System, limits: Limits) -> None:
         self._system = system
         self._meter = Meter(limits)
-        self._search = Search(system, self._meter)
+        self._search = self._new_search()
 
     def of(self, term: Term) -> Height:
         meter = self._meter
         if meter.work - meter.forgotten > MOST_WORK_IN_MEMORY // 10:
             meter.forgotten = meter.work
-            self._search = Search(self._system, meter)
+            self._search = self._new_search()
         try:
             return self._measure(term)
         except Loop as loop:
             return Height(math.inf, loop=loop.term)
         except GaveUp as stop:
             return Height(None, gave_up=stop.limit)
+
+    def _new_search(self) -> Search | InnermostSearch:
+        kind = InnermostSearch if self._system.evaluation == "innermost" else Search
+        return kind(self._system, self._meter)
 
     def _measure(self, term: Term) -> Height:
         meter, search = self._meter, self._search
@@ -110,11 +128,14 @@ class Heights:
             try:
                 meter.tick()
                 return Height(*search.costliest(term))
+            except FreeLoop:
+                meter.pause_at = math.inf
+                return Height(*ExhaustiveSearch(self._system, meter).costliest(term))
             except Pause:
-                look_for_loop(self._system, list(search.pending), meter.left(stage))
+                look_for_loop(self._system, search.calls_under_way(), meter.left(stage))
             except GaveUp as stop:
                 if stop.limit == "size":
-                    look_for_loop(self._system, list(search.pending), meter.left(stage))
+                    look_for_loop(self._system, search.calls_under_way(), meter.left(stage))
                 raise
             stage *= 4
 
@@ -125,20 +146,32 @@ def _basic_terms(system: System, heights: Heights, up_to: int) -> Iterator[tuple
     It starts from f(□, …, □) and fills a hole only when a pattern looks at it. The height of a
     term whose holes nothing looks at is that of every way of filling them.
     """
-    constants = leaves(system, system.constructors)
+    words = Vocabulary(system, "runtime")
+    sorts: dict[Var, str] = {}
     waiting: dict[int, list[Term]] = {}
 
     def opened(f: str, prefix: str) -> Term:
-        return App(f, tuple(Hole(f"{prefix}.{i}") for i in range(system.signature[f])))
-
-    def wait(term: Term) -> None:
-        if term.size <= up_to:
-            waiting.setdefault(term.size, []).append(term)
+        own = {Hole(f"{prefix}.{i}{s}"): s for i, s in enumerate(words.profiles[f].arguments)}
+        sorts.update(own.items())
+        return App(f, tuple(own))
 
     def closed(term: Term) -> Term:
-        return substitute(term, dict.fromkeys(variables(term), constants[0]))
+        return substitute(
+            term, {x: words.smallest[sorts[x]] for x in variables(term) if x in sorts}
+        )
 
-    for f in system.defined:
+    def wait(term: Term) -> None:
+        if (size := (closed(term) if system.sorts else term).size) <= up_to:
+            waiting.setdefault(size, []).append(term)
+
+    def fillings(hole: Hole, term: Term) -> Iterator[Term]:
+        for c in words.inner:
+            arguments, sort = words.profiles[c]
+            if sort == sorts[hole] and len(arguments) <= up_to - term.size:
+                yield opened(c, hole.name)
+        yield from words.variables(sorts[hole], variables(term))
+
+    for f in words.roots:
         wait(opened(f, ""))
     while waiting:
         size = min(waiting)
@@ -146,10 +179,8 @@ def _basic_terms(system: System, heights: Heights, up_to: int) -> Iterator[tuple
             try:
                 found = heights.of(term)
             except Demanded as demand:
-                hole = demand.hole
-                wider = (c for c in system.constructors if 0 < system.signature[c] <= up_to - size)
-                for filling in (*constants, *(opened(c, hole.name) for c in wider)):
-                    wait(substitute(term, {hole: filling}))
+                for filling in fillings(demand.hole, term):
+                    wait(substitute(term, {demand.hole: filling}))
             else:
                 yield closed(term), found
         del waiting[size]

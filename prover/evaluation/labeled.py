@@ -70,6 +70,10 @@ class Labeling:
             self._terms[head, label, args] = term
         return term
 
+    def without(self, t: Labeled, number: int) -> Labeled:
+        """The term once this rule has failed at its root."""
+        return self.make(t.head, tuple(n for n in t.label if n != number), t.args)
+
     def label(self, term: Term, sigma: Mapping[Var, Labeled]) -> Labeled:
         """label(t)σ."""
         return fold(
@@ -102,8 +106,7 @@ def bind(terms: tuple[Labeled, ...], patterns: tuple[Term, ...]) -> Binding | No
     while pairs:
         t, p = pairs.pop()
         if isinstance(p, Var):
-            if (other := sigma.setdefault(p, t)) is not t:
-                _inspect_difference(other, t)
+            if not are_equal(sigma.setdefault(p, t), t):
                 return None
         elif t.head == p.symbol:
             pairs += zip(t.args, p.args, strict=True)
@@ -152,8 +155,10 @@ def refutes(terms: tuple[Labeled, ...], patterns: tuple[Term, ...]) -> bool:
     return False
 
 
-def _inspect_difference(left: Labeled, right: Labeled) -> None:
-    """Different terms may become equal when their holes are filled."""
+def are_equal(left: Labeled, right: Labeled) -> bool:
+    """Raises Demanded if they may become equal when their holes are filled."""
+    if left is right:
+        return True
     pairs = [(left, right)]
     seen = set(pairs)
     while pairs:
@@ -166,3 +171,4 @@ def _inspect_difference(left: Labeled, right: Labeled) -> None:
             below = [pair for pair in zip(s.args, t.args, strict=True) if pair not in seen]
             seen.update(below)
             pairs += below
+    return False

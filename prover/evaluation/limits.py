@@ -46,6 +46,14 @@ class Loop(Exception):
         self.term = term
 
 
+class FreeLoop(Exception):
+    """`term` reaches a term around itself by steps of cost 0, which says nothing of its height."""
+
+    def __init__(self, term: Term) -> None:
+        super().__init__()
+        self.term = term
+
+
 class Meter:
     """What has been used of some limits."""
 

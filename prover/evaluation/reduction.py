@@ -14,11 +14,13 @@ from prover.rewriting.unification import match
 
 @dataclass(slots=True, eq=False, repr=False)
 class Attempt:
-    """A step at the root. If it fails, it does so in the last of `conditions`."""
+    """A step at the root. If it fails, it does so in the last of `conditions`. A condition that
+    compares values has two entries there."""
 
     rule: Rule
     conditions: tuple["Reduction", ...]
-    succeeds: bool
+    succeeds: bool | None
+    """None if the last of `conditions` goes on for ever, at no further cost."""
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -35,23 +37,42 @@ class Sequence:
 
 Reduction = Attempt | Below | Sequence | None
 
+Way = tuple[int, Reduction]
+"""A reduction, after its cost."""
+STAY: Way = (0, None)
 
-def below(position: Position, reduction: Reduction) -> Reduction:
+
+def attempted(rule: Rule, conditions: tuple[Way, ...], succeeds: bool | None) -> Way:
+    cost = sum([c for c, _ in conditions]) + (rule.cost if succeeds else 0)
+    return cost, Attempt(rule, tuple([r for _, r in conditions]), succeeds)
+
+
+def inside(position: Position, way: Way) -> Way:
+    cost, reduction = way
     if reduction is not None:
         for index in reversed(position):
             reduction = Below(index, reduction)
-    return reduction
+    return cost, reduction
 
 
-def then(first: Reduction, second: Reduction) -> Reduction:
-    return first or second if first is None or second is None else Sequence(first, second)
+def chain(*ways: Way) -> Way:
+    cost, reduction = STAY
+    for more, second in ways:
+        cost += more
+        reduction = Sequence(reduction, second) if reduction and second else reduction or second
+    return cost, reduction
+
+
+def better(old: Way | None, new: Way) -> Way:
+    return new if old is None or new[0] > old[0] else old
 
 
 @dataclass(frozen=True)
 class Event:
-    """A condition is entered, or a step succeeds, or a step fails."""
+    """A condition is entered, or the right side of one that compares values; or a step succeeds,
+    or a step fails."""
 
-    kind: Literal["condition", "success", "failure"]
+    kind: Literal["condition", "comparison", "success", "failure"]
     depth: int
     """The number of conditions that are under way around the step."""
     rule: Rule
@@ -59,9 +80,11 @@ class Event:
     condition: int
     """How many of the rule's conditions have been entered."""
     term: Term
-    """The instance of the condition that is entered, or else the whole term after the step."""
+    """The instance of the side that is entered, or else the whole term after the step."""
     cost: int
     """Of all the events up to and including this one."""
+    against: Term | None = None
+    """On entering a condition, the instance of its right side."""
 
 
 @dataclass(frozen=True)
@@ -86,22 +109,38 @@ def replay(start: Term, reduction: Reduction) -> Iterator[Event]:
             case (p, Attempt(rule) as attempt):
                 sigma = _matched(rule.lhs, subterm_at(terms[-1], p), {})
                 agenda.append(_Underway(attempt, p, sigma, 0))
-            case _Underway(Attempt(rule, conditions, succeeds) as attempt, p, sigma, j):
-                if j:
-                    result = terms.pop()
-                    if succeeds or j < len(conditions):
-                        sigma = _matched(rule.conditions[j - 1].pattern, result, sigma)
+            case _Underway(Attempt(rule, conditions, succeeds) as attempt, p, sigma, i):
+                sides, j = _sides(rule), 0
+                if i:
+                    result, (j, _) = terms.pop(), sides[i - 1]
+                    passed = rule.conditions[j - 1]
+                    if passed.relation == "reduces" and (succeeds or i < len(conditions)):
+                        sigma = _matched(passed.pattern, result, sigma)
                 depth = len(terms) - 1
-                if j < len(conditions):
-                    terms.append(substitute(rule.conditions[j].term, sigma))
-                    agenda += [_Underway(attempt, p, sigma, j + 1), ((), conditions[j])]
-                    yield Event("condition", depth, rule, p, j + 1, terms[-1], cost)
+                if i < len(conditions):
+                    j, is_right = sides[i]
+                    a, b = (substitute(t, sigma) for t in rule.conditions[j - 1])
+                    terms.append(b if is_right else a)
+                    agenda += [_Underway(attempt, p, sigma, i + 1), ((), conditions[i])]
+                    if not is_right:
+                        yield Event("condition", depth, rule, p, j, a, cost, b)
+                    elif conditions[i]:
+                        yield Event("comparison", depth, rule, p, j, b, cost)
                 elif succeeds:
                     terms[-1] = replace_at(terms[-1], p, substitute(rule.rhs, sigma))
-                    cost += 1
+                    cost += rule.cost
                     yield Event("success", depth, rule, p, j, terms[-1], cost)
-                else:
+                elif succeeds is not None:
                     yield Event("failure", depth, rule, p, j, terms[-1], cost)
+
+
+def _sides(rule: Rule) -> list[tuple[int, bool]]:
+    """What an attempt evaluates: the number of a condition, and whether its right side."""
+    return [
+        (j, is_right)
+        for j, condition in enumerate(rule.conditions, 1)
+        for is_right in ((False,) if condition.relation == "reduces" else (False, True))
+    ]
 
 
 def _matched(pattern: Term, term: Term, given: dict[Var, Term]) -> dict[Var, Term]:

@@ -6,7 +6,7 @@ from itertools import count
 from hypothesis import HealthCheck, reject, seed, settings
 from hypothesis import strategies as st
 
-from prover.evaluation.start_terms import leaves
+from prover.evaluation.start_terms import Vocabulary
 from prover.rewriting.classify import NotCCTRS, classify
 from prover.rewriting.system import System
 from prover.rewriting.terms import (
@@ -107,7 +107,8 @@ def seeded(examples, number=0, **more):
 def instance(dice, system, rounds, more_leaves=()):
     """A basic term, grown from a left-hand side by putting the system's patterns for variables."""
     patterns = [p for r in system.rules for p in (*r.lhs.args, *(b for _, b in r.conditions))]
-    ends = [*leaves(system, system.constructors), *more_leaves]
+    ends = [App(c) for c in system.constructors if not system.signature[c]]
+    ends = [*(ends or Vocabulary(system, "runtime").smallest.values()), *more_leaves]
     term = dice.pick(system.rules).lhs
     names = count()
     for _ in range(rounds):
