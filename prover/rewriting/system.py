@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
-from prover.rewriting.terms import App, Term, subterms
+from prover.rewriting.graphs import reachable
+from prover.rewriting.terms import App, Term, subterms, symbols
 
 Goal = Literal["runtime", "derivational"]
 Evaluation = Literal["full", "innermost"]
@@ -68,6 +69,46 @@ class Rule:
         return f"{self.lhs} → {self.rhs}{guard}" + " otherwise" * self.otherwise
 
 
+class Statement(NamedTuple):
+    """What the user wrote, and where."""
+
+    file: str
+    line: int
+    text: str
+
+
+class Entry(NamedTuple):
+    """What holds of the start terms of one operator of a translated program."""
+
+    scale: int = 1
+    shift: int = 0
+    """A start term of size n is translated into one of size at most scale·n + shift."""
+    exact: bool = False
+    """Whether each run from a well-sorted start term is also the program's own."""
+    unsupported: str | None = None
+    """Why it can get no bound, with the line that is to blame."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The program that a system was translated from.
+
+    Each run of the program is matched by an innermost run of the rules that costs no less.
+    """
+
+    module: str
+    rules: tuple[Rule, ...]
+    """The rules of all entries. A system keeps those that its start symbols need."""
+    entries: Mapping[str, Entry]
+    """The symbols that may be asked about."""
+    names: Mapping[str, str]
+    """The user's name of each symbol that stands for an operator. The others are helpers."""
+    owners: Mapping[str, str]
+    """For a helper that does part of an equation's work, the symbol whose equation that is."""
+    statements: Mapping[int, Statement]
+    """By rule number. The rules of built-ins and axioms have none."""
+
+
 @dataclass(frozen=True)
 class System:
     rules: tuple[Rule, ...]
@@ -81,6 +122,7 @@ class System:
     """For crc, the only roots that start terms may have."""
     sorts: Mapping[str, Profile] | None = None
     """If the file declares sorts, start terms respect them."""
+    origin: Origin | None = None
 
     @property
     def evaluation(self) -> Evaluation:
@@ -97,12 +139,38 @@ class System:
         system = self
         if evaluation is not None and evaluation != self.evaluation:
             system = replace(system, strategy=evaluation)
+        if functions is not None and self.origin is not None:
+            return system._entered_at(functions, self.origin)
         if functions is not None:
             system = replace(system, starts=tuple(dict.fromkeys(functions)))
             for f in system.start_symbols:
                 if f not in self.defined:
                     raise UnknownFunction(f"no rule defines `{f[:80]}`")
         return system
+
+    def _entered_at(self, functions: Iterable[str], origin: Origin) -> "System":
+        """A name of the user's stands for all the operators that have it."""
+        starts: list[str] = []
+        for name in functions:
+            named = [f for f in origin.entries if name in (f, origin.names[f])]
+            if not named:
+                raise UnknownFunction(f"no equation of {origin.module} defines `{name[:80]}`")
+            starts += named
+        uses: dict[str, list[str]] = {}
+        for rule in origin.rules:
+            uses.setdefault(rule.lhs.symbol, []).extend(symbols(*rule.terms))
+        needed = set(reachable(uses, starts))
+        profiles = self.sorts or {}
+        return replace(
+            self,
+            starts=tuple(dict.fromkeys(starts)),
+            rules=tuple(rule for rule in origin.rules if rule.lhs.symbol in needed),
+            signature={
+                f: len(profile.arguments)
+                for f, profile in profiles.items()
+                if f in needed or f not in uses
+            },
+        )
 
     @cached_property
     def defined(self) -> Mapping[str, tuple[Rule, ...]]:
@@ -126,7 +194,18 @@ class System:
 
         Upper bounds then still hold, and lower bounds do not.
         """
-        return self.strategy != self.evaluation
+        return self.strategy != self.evaluation or (
+            self.origin is not None and not any(map(self.is_exact, self.start_symbols))
+        )
+
+    def is_exact(self, f: str) -> bool:
+        """Whether a lower bound on the start terms with the root f holds for the file."""
+        if self.strategy != self.evaluation:
+            return False
+        if self.origin is None:
+            return True
+        entry = self.origin.entries.get(f)
+        return self.evaluation == "innermost" and entry is not None and entry.exact
 
     def is_constructor_term(self, term: Term) -> bool:
         return not any(isinstance(t, App) and t.symbol in self.defined for t in subterms(term))
