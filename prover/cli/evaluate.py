@@ -8,7 +8,7 @@ import click
 
 from prover.cli.errors import UNPROVED, warn
 from prover.cli.inputs import read_system
-from prover.cli.options import chosen_goal, goal_options
+from prover.cli.options import chosen_evaluation, chosen_goal, evaluation_options, goal_options
 from prover.evaluation.limits import Limits
 
 if TYPE_CHECKING:
@@ -29,6 +29,14 @@ LARGEST_SIZE = 1_000
     help="Instead of a TERM: crc or cdc for the sizes 1 to N, each with a worst term.",
 )
 @goal_options
+@evaluation_options
+@click.option(
+    "--function",
+    "functions",
+    multiple=True,
+    metavar="NAME",
+    help="With --up-to: start terms have this root. May be repeated.",
+)
 @click.option(
     "--engine",
     is_flag=True,
@@ -70,6 +78,9 @@ def command(
     up_to: int | None,
     runtime: bool,
     derivational: bool,
+    innermost: bool,
+    full: bool,
+    functions: tuple[str, ...],
     engine: bool,
     steps: int,
     timeout: float,
@@ -81,41 +92,48 @@ def command(
 
     TERM may use the file's variables, and s^3(0) for s(s(s(0))). FILE may be - for stdin."""
     goal = chosen_goal(runtime, derivational)
+    evaluation = chosen_evaluation(innermost, full)
     if (term is None) == (up_to is None):
         raise click.UsageError("Give either a TERM or --up-to N.")
     if term is None and engine:
         raise click.UsageError("--engine runs a TERM, and does not go with --up-to.")
     if term is not None and goal is not None:
         raise click.UsageError(f"--{goal} goes with --up-to, and not with a TERM.")
+    if term is not None and functions:
+        raise click.UsageError("--function goes with --up-to, and not with a TERM.")
+    if engine and full:
+        raise click.UsageError("--engine runs innermost, and does not go with --full.")
     if not timeout > 0:
         raise click.BadParameter("it must be above 0.", param_hint="--timeout")
 
     from prover.evaluation.engine import run
     from prover.evaluation.heights import complexity, height
     from prover.formats.slips import slips
+    from prover.render.text import render_text
     from prover.report import reduction as report
-    from prover.report.text import render_text
     from prover.rewriting.classify import classify
 
-    system = read_system(file)
+    system = read_system(file).asking("innermost" if engine else evaluation, functions or None)
     classify(system)
     for slip in slips(system):
         warn(slip)
     if system.is_overapproximated:
-        way = "the run is innermost" if engine else "the costs are those of full rewriting"
-        warn(f"the file has a strategy or relative rules, but {way}, with every rule counted")
+        model = report.MODELS[system.evaluation]
+        warn(f"the file's strategy is {system.strategy}, but the costs are those of {model}")
     limits = Limits(timeout, max_size)
     as_json = form == "json"
     sys.set_int_max_str_digits(0)  # A height may have thousands of digits.
     if term is None:
         assert up_to is not None
         goal = goal or system.goal or "runtime"
+        if functions and goal != "runtime":
+            raise click.UsageError("--function goes with the runtime goal.")
         values = complexity(system, goal, up_to, limits)
         gave_up = values.gave_up
         if as_json:
             record = report.complexity_json(goal, values, up_to)
         else:
-            document = report.complexity_document(goal, values, limits)
+            document = report.complexity_document(system, goal, values, limits)
     elif engine:
         start = _read_term(term, system)
         result = run(system, start, limits)
@@ -133,7 +151,7 @@ def command(
         else:
             document = report.height_document(system, start, found, limits, steps)
     if as_json:
-        print(json.dumps(record))
+        print(json.dumps(record | {"evaluation": system.evaluation}))
     else:
         sys.stdout.write(render_text(document, sys.stdout.encoding))
     if gave_up:

@@ -12,7 +12,7 @@ from prover.evaluation.costliest import Search
 from prover.evaluation.exhaustive import ExhaustiveSearch
 from prover.evaluation.growing import look_for_loop
 from prover.evaluation.innermost import InnermostSearch
-from prover.evaluation.labeled import Demanded, Hole
+from prover.evaluation.labeled import Demanded, Hole, erase
 from prover.evaluation.limits import (
     MOST_WORK_IN_MEMORY,
     FreeLoop,
@@ -25,10 +25,12 @@ from prover.evaluation.limits import (
 )
 from prover.evaluation.reduction import Reduction
 from prover.evaluation.start_terms import Vocabulary, start_terms
+from prover.rewriting.calls import call_graph
+from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Goal, System
-from prover.rewriting.terms import App, Term, Var, substitute, variables
+from prover.rewriting.terms import App, Term, Var, fold, substitute, variables
 
-__all__ = ["Complexity", "Height", "Heights", "Limits", "Worst", "complexity", "height"]
+__all__ = ["Complexity", "Height", "Heights", "Limits", "Worst", "complexity", "height", "results"]
 
 FIRST_PAUSE = 2_000
 """After this much work on one term, and at each fourfold, the search looks for a growing loop."""
@@ -69,6 +71,16 @@ def height(system: System, term: Term, limits: Limits | None = None) -> Height:
     return Heights(system, limits or Limits()).of(term)
 
 
+def results(system: System, call: App, limits: Limits | None = None) -> dict[Term, int] | None:
+    """Each value that an innermost call on values can return, with the greatest cost of that.
+    None if it has no height, or if the search gave up."""
+    try:
+        outcomes = InnermostSearch(system, Meter(limits or Limits())).outcomes_of_call(call)
+    except (Loop, GaveUp):
+        return None
+    return {erase(value): cost for value, (cost, _) in outcomes.items() if value}
+
+
 def complexity(system: System, goal: Goal, up_to: int, limits: Limits | None = None) -> Complexity:
     """crc(n) or cdc(n), for n = 1, …, up_to."""
     heights = Heights(system, limits or Limits())
@@ -103,8 +115,11 @@ class Heights:
         self._system = system
         self._meter = Meter(limits)
         self._search = self._new_search()
+        self._free = _free_symbols(system)
 
     def of(self, term: Term) -> Height:
+        if self._free and all(f in self._free for f in _calls(self._system, term)):
+            return Height(0)
         meter = self._meter
         if meter.work - meter.forgotten > MOST_WORK_IN_MEMORY // 10:
             meter.forgotten = meter.work
@@ -138,6 +153,22 @@ class Heights:
                     look_for_loop(self._system, search.calls_under_way(), meter.left(stage))
                 raise
             stage *= 4
+
+
+def _free_symbols(system: System) -> set[str]:
+    """Those that lead to no cost and no condition. Their terms may grow for ever, at height 0."""
+    graph = call_graph(system)
+    callers: dict[str, list[str]] = {}
+    for f, callees in graph.items():
+        for g in callees:
+            callers.setdefault(g, []).append(f)
+    costly = [rule.lhs.symbol for rule in system.rules if rule.cost or rule.conditions]
+    return graph.keys() - reachable(callers, costly)
+
+
+def _calls(system: System, term: Term) -> set[str]:
+    none: set[str] = set()
+    return fold(term, lambda _: none, lambda f, args: ({f} & system.defined.keys()).union(*args))
 
 
 def _basic_terms(system: System, heights: Heights, up_to: int) -> Iterator[tuple[Term, Height]]:

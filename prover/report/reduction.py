@@ -9,7 +9,7 @@ from prover.evaluation.heights import Complexity, Height
 from prover.evaluation.limits import Limit, Limits
 from prover.evaluation.reduction import Event, replay
 from prover.kernel.fields import Json
-from prover.report.document import (
+from prover.render.document import (
     Block,
     Document,
     Letter,
@@ -23,7 +23,7 @@ from prover.report.document import (
     row,
 )
 from prover.report.formulas import complexity_formula, number, rule_formula, term_formula
-from prover.rewriting.system import Goal, System
+from prover.rewriting.system import SIGNS, Goal, System
 from prover.rewriting.terms import App, Term, subterm_at, subterms, unflatten
 
 LONGEST_TERM = 150
@@ -31,16 +31,20 @@ LONGEST_TERM = 150
 MOST_JSON_SYMBOLS = 500_000
 """JSON has whole terms, so a reduction there is cut short when they add up to more."""
 DEEPEST_INDENT = 30
+MODELS = {"full": "full rewriting", "innermost": "innermost evaluation"}
 
 
 def height_document(
     system: System, term: Term, found: Height, limits: Limits, most_events: int
 ) -> Document:
     claim = row(Letter("dh"), "(", _abridged(term), ")")
+    model = f" under {MODELS[system.evaluation]}"
     if found.gave_up:
-        return Document("", (math(claim), f" is unknown: {_reason(found.gave_up, limits)}."), ())
+        return Document(
+            "", (math(claim), f"{model} is unknown: {_reason(found.gave_up, limits)}."), ()
+        )
     assert found.value is not None
-    answer = (math(claim, " = ", _value(found.value)),)
+    answer = (math(claim, " = ", _value(found.value)), model)
     if found.loop is not None:
         return Document("", answer, (_loop(found.loop),))
     events, complete = _events(term, found, most_events)
@@ -85,6 +89,15 @@ def height_json(term: Term, found: Height, most_events: int) -> Json:
 def run_document(found: Run, limits: Limits) -> Document:
     if found.gave_up:
         return Document("", (f"No normal form was found: {_reason(found.gave_up, limits)}.",), ())
+    if found.loop is not None and found.cost is not None:
+        free = paragraph(
+            "At a cost of ",
+            math(number(found.cost)),
+            " it reaches ",
+            Math(_abridged(found.loop)),
+            ", which leads to itself by steps of cost 0.",
+        )
+        return Document("", ("The run does not end.",), (free,))
     if found.loop is not None:
         return Document("", ("The run does not end.",), (_loop(found.loop),))
     assert found.normal_form is not None and found.cost is not None
@@ -95,16 +108,20 @@ def run_document(found: Run, limits: Limits) -> Document:
 def run_json(term: Term, found: Run) -> Json:
     record = {"term": _text(term), "normal_form": None, "cost": found.cost}
     if found.loop is not None:
-        return record | {"cost": "infinite", "loop": _text(found.loop)}
+        return record | {
+            "cost": "infinite" if found.cost is None else found.cost,
+            "loop": _text(found.loop),
+        }
     if found.normal_form is None:
         return record | {"gave_up": found.gave_up}
     return record | {"normal_form": _text(found.normal_form)}
 
 
-def complexity_document(goal: Goal, found: Complexity, limits: Limits) -> Document:
+def complexity_document(system: System, goal: Goal, found: Complexity, limits: Limits) -> Document:
     start = "basic term" if goal == "runtime" else "term"
     name = math(complexity_formula(goal))
-    answer = (name, f", the greatest cost of a {start} of size at most ", math(Letter("n")))
+    meaning = f" under {MODELS[system.evaluation]}, the greatest cost of a {start} of size at most "
+    answer = (name, meaning, math(Letter("n")))
     rows: list[tuple[Line, ...]] = [((math(Letter("n")),), (name,), ("a worst term",))]
     for n, worst in enumerate(found.worst, 1):
         term = f"no {start} is so small" if worst.term is None else math(term_formula(worst.term))
@@ -143,8 +160,10 @@ def _event_row(event: Event) -> tuple[Line, Line]:
     if event.kind == "failure":
         redex = math(_abridged(subterm_at(event.term, event.position)))
         return (), (f"{indent}  {rule} fails on ", redex)
-    pattern = event.rule.conditions[event.condition - 1].pattern
-    asked = math(_abridged(event.term), " ≈ ", _abridged(pattern))
+    if event.against is None:
+        return (), (f"{indent}  {rule} compares it with ", math(_abridged(event.term)))
+    sign = SIGNS[event.rule.conditions[event.condition - 1].relation]
+    asked = math(_abridged(event.term), f" {sign} ", _abridged(event.against))
     return (), (f"{indent}  {rule} asks ", asked)
 
 
