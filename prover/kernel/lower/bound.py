@@ -9,10 +9,11 @@ from itertools import count
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_mapping, as_record
 from prover.kernel.growth import INFINITE, Base, Growth, exponential
-from prover.kernel.lower.counts import Count, bits, constant, times, total, weight
+from prover.kernel.lower.counts import Count, bits, constant
 from prover.kernel.lower.families import (
     LIVE,
     TRIED,
+    VAGUE,
     VARIABLE,
     Application,
     Families,
@@ -21,12 +22,12 @@ from prover.kernel.lower.families import (
     Variable,
     fold,
 )
-from prover.kernel.lower.lemmas import Replay, Theory, read_instance, read_parameters
-from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
+from prover.kernel.lower.lemmas import Replay, Theory, is_at_least, read_instance, read_parameters
+from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge, allowance
 from prover.kernel.lower.notation import read_family, read_list, read_position
 from prover.kernel.lower.reduction import Event
-from prover.rewriting.classify import is_cctrs
-from prover.rewriting.system import Goal, System
+from prover.kernel.lower.termination import may_loop_for_free
+from prover.rewriting.system import Goal, Profile, System
 from prover.rewriting.terms import App, Term, Var
 
 MOST_SYMBOLS = 5_000
@@ -43,6 +44,8 @@ class Path:
     instance: Node
     parameters: int
     named: Mapping[int, Count]
+    descends: bool
+    """Whether the instance stands inside a condition."""
 
 
 @dataclass(frozen=True)
@@ -91,33 +94,80 @@ class LowerBound:
 
 
 def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
-    """Replay a proof for a CCTRS. Raises Malformed or Rejected."""
-    counted = all(rule.cost == 1 for rule in system.rules)
-    if (
-        system.is_overapproximated
-        or system.strategy != "full"
-        or not counted
-        or not is_cctrs(system)
-    ):
-        raise Rejected("strategy", "lower bounds need full rewriting, with every rule counted")
+    """Replay a proof in the system's cost model, which `classify` has found to be defined.
+
+    Raises Malformed or Rejected.
+    """
+    if system.is_overapproximated:
+        raise Rejected("strategy", f"a costly reduction need not be {system.strategy}")
     key = "loop" if "loop" in as_mapping(proof, "the lower bound") else "family"
     record = as_record(proof, "the lower bound", ["lemmas", key])
-    theory = Theory(Families(system, Meter()))
+    theory = Theory(Families(system, Meter(allowance(system, proof))))
     for group in read_list(record["lemmas"], "the lemmas", theory.families.meter):
         theory.prove(group)
     bound = (check_loop if key == "loop" else check_family)(theory, record[key])
-
-    start = bound.start
-    if start.flags & TRIED:
-        raise Rejected("start", "a start term has all its rules yet to try")
-    if goal == "runtime" and not is_basic(start):
-        raise Rejected("basic", "the start terms are not basic")
-    traces = [case.events for cases in theory.cases for case in cases]
-    if isinstance(bound.reason, Loop):
-        traces += [bound.reason.stem.events, bound.reason.cycle.events]
-    if start.flags & VARIABLE and any(e.kind == "leave" for events in traces for e in events):
-        raise Rejected("ground", "an attempt is left to run out, but a variable may block it")
+    check_start(theory.families, goal, bound.start)
+    if theory.runs_out:
+        if bound.start.flags & VARIABLE and any(r.conditions or r.otherwise for r in system.rules):
+            raise Rejected("ground", "a variable may block an evaluation that is to run out")
+        if may_loop_for_free(system, symbols_of(bound.start)):
+            raise Rejected("free", "an evaluation that is to run out may loop for free")
     return bound
+
+
+def check_start(families: Families, goal: Goal, start: Node) -> None:
+    system = families.system
+    if start.flags & (TRIED | VAGUE):
+        raise Rejected("start", "a start term is written out, and has all its rules yet to try")
+    if goal == "runtime":
+        if not is_basic(start):
+            raise Rejected("basic", "the start terms are not basic")
+        assert isinstance(start, Application)
+        if system.starts is not None and start.symbol not in system.starts:
+            raise Rejected("function", f"{start.symbol} was not asked about")
+    if system.sorts is not None and not is_well_sorted(start, system.sorts):
+        raise Rejected("sorts", "the start terms do not respect the declared sorts")
+
+
+def is_well_sorted(node: Node, sorts: Mapping[str, Profile]) -> bool:
+    """Each node has one sort. A word must lead from the sort of its base back to that sort."""
+    found: dict[Node, str] = {}
+    pending: list[tuple[Node, str | None]] = [(node, None)]
+    while pending:
+        t, wanted = pending.pop()
+        if isinstance(t, Variable):
+            if wanted is not None and found.setdefault(t, wanted) != wanted:
+                return False
+            continue
+        assert isinstance(t, Application | Iteration)
+        layers = t.word if isinstance(t, Iteration) else (t,)
+        if any(layer.symbol not in sorts for layer in layers):
+            return False
+        sort = inner = sorts[layers[0].symbol].result
+        if wanted not in (None, sort):
+            return False
+        if t in found:
+            continue
+        found[t] = sort
+        for layer in layers:
+            if sorts[layer.symbol].result != inner:
+                return False
+            for arg, own in zip(layer.args, sorts[layer.symbol].arguments, strict=True):
+                if arg is Families.hole:
+                    inner = own
+                else:
+                    pending.append((arg, own))
+        if isinstance(t, Iteration):
+            if inner != sort:
+                return False
+            pending.append((t.base, sort))
+    return True
+
+
+def symbols_of(node: Node) -> list[str]:
+    found: list[str] = []
+    fold(node, lambda t, _: found.append(t.symbol) if isinstance(t, Application) else None)
+    return found
 
 
 def is_basic(node: Node) -> bool:
@@ -128,7 +178,7 @@ def is_basic(node: Node) -> bool:
 
 
 def check_loop(theory: Theory, value: Json) -> LowerBound:
-    """The start term reaches an instance of t, and so does t, by at least one step or descent."""
+    """The start term reaches an instance of t, and so does t, at a cost or by a descent."""
     families = theory.families
     record = as_record(value, "the loop", ["start", "stem", "parameters", "term", "cycle"])
     parameters = read_parameters(record["parameters"])
@@ -139,15 +189,17 @@ def check_loop(theory: Theory, value: Json) -> LowerBound:
         path = as_record(value, "a path", ["steps", "at", "values", "terms"])
         replay = Replay(theory, source, scope, Count())
         replay.follow(path["steps"])
-        instance = families.substitute(
-            term, *read_instance(path, parameters, replay.scope, families)
-        )
+        instance = replay.instance(term, *read_instance(path, parameters, replay.scope, families))
         replay.expect(read_position(path["at"], families.meter), instance)
-        return Path(source, tuple(replay.events), instance, scope, replay.named)
+        events = tuple(replay.events)
+        return Path(source, events, instance, scope, replay.named, bool(replay.attempts))
 
     loop = Loop(follow(start, 0, record["stem"]), follow(term, parameters, record["cycle"]))
-    if not any(event.kind in ("try", "rewrite") for event in loop.cycle.events):
-        raise Rejected("progress", "the loop tries no rule")
+    cycle = loop.cycle
+    if not cycle.descends and not any(
+        is_at_least(event.cost, constant(1), cycle.named, families.meter) for event in cycle.events
+    ):
+        raise Rejected("progress", "the loop may cost nothing, and enters no condition")
     return LowerBound(INFINITE, start, loop, theory)
 
 
@@ -156,10 +208,8 @@ def check_family(theory: Theory, value: Json) -> LowerBound:
     record = as_record(value, "the family", ["lemma", "values", "terms"])
     number, lemma = theory.lemma(record["lemma"])
     values, terms = read_instance(record, lemma.parameters, (0,), families)
-    start = families.substitute(lemma.term, values, terms)
-    family = Family(
-        number, size(start, families.meter), lemma.cost.substitute(values, families.meter)
-    )
+    start = Replay(theory, lemma.term, 1, Count()).instance(lemma.term, values, terms)
+    family = Family(number, families.size(start), lemma.cost.substitute(values, families.meter))
     return LowerBound(growth(family.size, family.cost), start, family, theory)
 
 
@@ -175,18 +225,6 @@ def growth(size: Count, cost: Count) -> Growth:
     if base > 1 and (slope > MOST_SYMBOLS or bits(base) > BASE_BITS):
         raise TooLarge("the base of the bound has too many digits")
     return exponential(Base(Fraction(base), slope if base > 1 else 1), degree)
-
-
-def size(node: Node, meter: Meter) -> Count:
-    """The number of symbols and variables."""
-
-    def visit(t: Node, args: list[Count]) -> Count:
-        meter.spend(sum(map(weight, args)))
-        if isinstance(t, Iteration):
-            return times(t.exponent, total(args[:-1]), meter) + args[-1]
-        return total(args) + int(isinstance(t, Application | Variable))
-
-    return fold(node, visit)
 
 
 def variable_names(system: System) -> Iterator[str]:

@@ -14,7 +14,7 @@ So symbols come to the top, where rules can see them. Equal nodes are shared: `i
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
-from prover.kernel.lower.counts import Count, weight
+from prover.kernel.lower.counts import Count, times, total, weight
 from prover.kernel.lower.limits import Meter
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term, Var, flatten
@@ -97,6 +97,7 @@ class Families:
     def __init__(self, system: System, meter: Meter) -> None:
         self.system = system
         self.meter = meter
+        self.innermost = system.evaluation == "innermost"
         self.all_rules = {
             f: sum(1 << rule.number for rule in rules) for f, rules in system.defined.items()
         }
@@ -202,20 +203,71 @@ class Families:
                 return False
         return True
 
-    def clash(self, patterns: Sequence[Term], nodes: Sequence[Node]) -> bool:
+    def clash(
+        self, patterns: Sequence[Term], nodes: Sequence[Node], bound: Bindings | None = None
+    ) -> bool:
         """Whether a pattern differs from its node at a rigid symbol below rigid symbols.
 
         Those symbols form a linear labeled normal form that does not unify with the pattern.
+        Under innermost evaluation the nodes are values, and so it is also enough that a variable
+        meets two that differ.
         """
+        met = dict(bound or {}) if self.innermost else None
         pairs = list(zip(patterns, nodes, strict=True))
         while pairs:
             self.meter.spend(1)
             p, t = pairs.pop()
-            if not isinstance(p, Var) and isinstance(t, Application) and t.rigid:
+            if isinstance(p, Var):
+                if met is not None and met.setdefault(p.name, t) is not t:
+                    if self.differ(met[p.name], t):
+                        return True
+            elif isinstance(t, Application) and t.rigid:
                 if t.symbol != p.symbol:
                     return True
                 pairs += zip(p.args, t.args, strict=True)
+            elif isinstance(t, Iteration) and t.word[0].rigid and t.word[0].symbol != p.symbol:
+                pairs.append((p, t.base))
         return False
+
+    def differ(self, left: Node, right: Node) -> bool:
+        """Whether all members differ: at some position, in the symbol or in the size."""
+        pairs = [(left, right)]
+        while pairs:
+            self.meter.spend(1)
+            s, t = pairs.pop()
+            if s is t:
+                continue
+            if isinstance(s, Application) and isinstance(t, Application):
+                if s.symbol != t.symbol:
+                    return True
+                pairs += zip(s.args, t.args, strict=True)
+            elif not (s.flags | t.flags) & (VARIABLE | VAGUE):
+                gap = self.size(s) - self.size(t)
+                if (gap - 1).is_natural or (gap * -1 - 1).is_natural:
+                    return True
+        return False
+
+    def size(self, node: Node) -> Count:
+        """The number of symbols and variables."""
+
+        def visit(t: Node, args: list[Count]) -> Count:
+            self.meter.spend(1 + sum(map(weight, args)))
+            if isinstance(t, Iteration):
+                return times(t.exponent, total(args[:-1]), self.meter) + args[-1]
+            return total(args) + int(isinstance(t, Application | Variable))
+
+        return fold(node, visit)
+
+    def repeats(self, node: Node, variable: Variable) -> bool:
+        """Whether a member may have the variable more than once."""
+
+        def visit(t: Node, args: list[int]) -> int:
+            self.meter.spend(1)
+            if isinstance(t, Iteration):
+                return min(2, 2 * sum(args[:-1]) + args[-1])
+            return min(2, sum(args) + (t is variable))
+
+        return fold(node, visit, VARIABLE) > 1
 
 
 def fold(node: Node, visit: Callable[[Node, list[T]], T], only: int = 0) -> T:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import Json, as_integer, as_mapping, as_record, as_text
 from prover.kernel.lower.counts import Count, constant, is_nonnegative, parameter
-from prover.kernel.lower.families import Families, Node
+from prover.kernel.lower.families import VAGUE, Families, Node
 from prover.kernel.lower.limits import Meter
 from prover.kernel.lower.notation import (
     read_count,
@@ -32,6 +32,7 @@ FIELDS = {
     "fails": [],
     "leave": [],
     "stuck": ["at"],
+    "finish": ["at"],
     "lemma": ["at", "lemma", "values", "terms", "outputs"],
 }
 
@@ -77,7 +78,7 @@ def read_instance(
     terms = read_list(record["terms"], "the terms", families.meter)
     return (
         {p: read_natural(value, scope, families.meter) for p, value in enumerate(values)},
-        [read_family(term, scope, families) for term in terms],
+        [read_family(term, scope, families, vague=True) for term in terms],
     )
 
 
@@ -93,6 +94,8 @@ class Theory:
         self.lemmas: list[Lemma] = []
         self.cases: list[tuple[Case, ...]] = []
         self.groups: list[range] = []
+        self.runs_out = False
+        """Whether some replay counts on the end of an evaluation that it has not followed."""
 
     @property
     def proved(self) -> int:
@@ -182,10 +185,23 @@ class Replay(Reduction):
                 self.try_rule(read_position(record["at"], meter), number)
             elif kind == "stuck":
                 self.stuck(read_position(record["at"], meter))
+            elif kind == "finish":
+                self.finish(read_position(record["at"], meter))
             elif kind == "lemma":
                 self._lemma(record)
             else:
                 {"holds": self.holds, "fails": self.fails, "leave": self.leave}[kind]()
+        self.theory.runs_out |= self.runs_out
+
+    def instance(self, term: Node, values: Mapping[int, Count], terms: Sequence[Node]) -> Node:
+        """Of a family about whose members something has been shown."""
+        families = self.families
+        self.need_values(*terms)
+        self.theory.runs_out |= self.runs_out
+        for x, image in enumerate(terms):
+            if image.flags & VAGUE and families.repeats(term, families.variable(x)):
+                raise Rejected("unknown", "a repeated variable cannot stand for the unknown")
+        return families.substitute(term, values, terms)
 
     def _lemma(self, record: Mapping[str, Json]) -> None:
         families, meter = self.families, self.families.meter
@@ -197,7 +213,7 @@ class Replay(Reduction):
         self.cite(
             read_position(record["at"], meter),
             number,
-            families.substitute(lemma.term, values, terms),
+            self.instance(lemma.term, values, terms),
             families.substitute(lemma.result, self._name(names, number, values, terms), terms),
             lemma.cost.substitute(values, meter),
         )

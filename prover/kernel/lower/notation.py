@@ -9,6 +9,8 @@ from prover.kernel.lower.families import OPEN, Application, Families, Node
 from prover.kernel.lower.limits import DEGREE, INDEX, Meter
 from prover.rewriting.terms import Position
 
+UNKNOWN = {"unknown": True}
+
 
 def read_list(value: Json, what: str, meter: Meter, length: int | None = None) -> list[Json]:
     items = as_list(value, what, length)
@@ -54,7 +56,10 @@ def read_natural(value: Json, scope: Container[int], meter: Meter) -> Count:
     return count
 
 
-def read_family(value: Json, scope: Container[int], families: Families) -> Node:
+def read_family(
+    value: Json, scope: Container[int], families: Families, vague: bool = False
+) -> Node:
+    """With `vague`, the unknown may be written too."""
     stack: list[Node] = []
 
     def take(number: int) -> tuple[Node, ...]:
@@ -65,6 +70,8 @@ def read_family(value: Json, scope: Container[int], families: Families) -> Node:
     for token in reversed(read_list(value, "a term", families.meter)):
         if token is None:
             stack.append(families.hole)
+        elif vague and token == UNKNOWN:
+            stack.append(families.unknown)
         elif isinstance(token, int):
             stack.append(families.variable(read_index(token, "a variable")))
         elif isinstance(token, dict) and "times" in token:

@@ -2,23 +2,51 @@
 
 Trying a conditional rule opens an attempt: the reduction goes on in the first condition, until
 that holds, fails or is left. Attempts nest, so the open ones form a stack.
+
+Under innermost evaluation a value is a term with no rule left to try, and variables stand for
+values. Rules are tried on values alone, and only values meet a pattern.
 """
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from prover.kernel.errors import Rejected
-from prover.kernel.lower.counts import Count, total
-from prover.kernel.lower.families import Application, Bindings, Families, Node
+from prover.kernel.lower.counts import Count, constant, total
+from prover.kernel.lower.families import LIVE, VAGUE, Application, Bindings, Families, Node
 from prover.rewriting.system import Rule
-from prover.rewriting.terms import Position
+from prover.rewriting.terms import Position, Term, Var
+
+
+class Comparison(NamedTuple):
+    """The term is evaluated, and must match the pattern or, if negated, must not."""
+
+    term: Term
+    pattern: Term
+    condition: int
+    negated: bool = False
+
+
+def comparisons(rule: Rule) -> list[Comparison]:
+    """One for a ≈ b. For a = b and a ≠ b there are two: a ≈ v with a new v, and b against v."""
+    found = []
+    for i, condition in enumerate(rule.conditions):
+        a, b = condition
+        if condition.relation == "reduces":
+            found.append(Comparison(a, b, i))
+        else:
+            v = Var(f"\0{i}")
+            found += [Comparison(a, v, i), Comparison(b, v, i, condition.relation == "differs")]
+    return found
 
 
 @dataclass(frozen=True)
 class Event:
-    """What a step did, for the written proof. `depth` counts the attempts around it."""
+    """What a step did, for the written proof. `depth` counts the attempts around it.
 
-    kind: Literal["try", "rewrite", "holds", "fails", "leave", "stuck", "lemma"]
+    "side" ends the left side of a = b or a ≠ b.
+    """
+
+    kind: Literal["try", "rewrite", "side", "holds", "fails", "leave", "stuck", "finish", "lemma"]
     depth: int
     before: Node
     after: Node
@@ -26,7 +54,7 @@ class Event:
     """Of the rule, or of the lemma."""
     condition: int = 0
     cost: Count = field(default_factory=Count)
-    """What a lemma adds."""
+    """What a rule or a lemma adds."""
 
 
 @dataclass
@@ -36,7 +64,8 @@ class Attempt:
     position: Position
     redex: Application
     bindings: Bindings
-    condition: int = 0
+    pending: list[Comparison]
+    """The one under way comes last."""
 
 
 class Reduction:
@@ -46,12 +75,13 @@ class Reduction:
         """What is being reduced: the innermost open condition, if there is one."""
         self.attempts: list[Attempt] = []
         self.events: list[Event] = []
+        self.runs_out = False
+        """Whether it counts on the end of an evaluation that it has not followed."""
 
     @property
     def cost(self) -> Count:
         """Of the successful steps and the lemmas. It counts only if no attempt is open."""
-        steps = sum(event.kind == "rewrite" for event in self.events)
-        return total(event.cost for event in self.events) + steps
+        return total(event.cost for event in self.events)
 
     def try_rule(self, position: Position, number: int) -> None:
         rule = self.families.system.numbered.get(number)
@@ -62,39 +92,48 @@ class Reduction:
             raise Rejected("match", f"rule {number} does not match at {list(position)}")
         if redex.tried >> number & 1:
             raise Rejected("label", f"rule {number} has been tried on this term before")
+        self.need_values(*redex.args)
+        if rule.otherwise and (other := self._untried(redex, ordinary=True)):
+            raise Rejected("otherwise", f"rule {other.number} must fail before rule {number}")
+        self.families.meter.spend(len(rule.conditions))
         if rule.conditions:
             self.events.append(Event("try", len(self.attempts), redex, redex, number))
-        self._go_on(Attempt(rule, self.term, position, redex, bindings))
+        self._go_on(Attempt(rule, self.term, position, redex, bindings, comparisons(rule)[::-1]))
 
     def holds(self) -> None:
         attempt = self._close("holds")
-        pattern = attempt.rule.conditions[attempt.condition].pattern
-        if not self.families.match(pattern, self.term, attempt.bindings):
+        if not self._shows(attempt, matches=not attempt.pending[-1].negated):
             raise Rejected("success", f"a condition of rule {attempt.rule.number} does not hold")
-        attempt.condition += 1
+        attempt.pending.pop()
         self._go_on(attempt)
 
     def fails(self) -> None:
         attempt = self._close("fails")
         rule, redex = attempt.rule, attempt.redex
-        if not self.families.clash([rule.conditions[attempt.condition].pattern], [self.term]):
+        if not self._shows(attempt, matches=attempt.pending[-1].negated):
             raise Rejected("failure", f"a condition of rule {rule.number} may yet hold")
         tried = redex.tried | 1 << rule.number
         self._return(attempt, self.families.apply(redex.symbol, redex.args, tried))
 
     def leave(self) -> None:
         """Let the attempt run out. On a ground term it ends somehow, or the height is infinite."""
+        self.runs_out = True
         self._return(self._close("leave"), self.families.unknown)
+
+    def finish(self, position: Position) -> None:
+        """Let a subterm become whatever it does."""
+        unknown = self.families.unknown
+        self.events.append(Event("finish", len(self.attempts), self.at(position), unknown))
+        self._replace(position, unknown)
 
     def stuck(self, position: Position) -> None:
         """Remove all remaining rules from a label by ⊥-steps."""
         node, defined = self.at(position), self.families.system.defined
         if not (isinstance(node, Application) and node.symbol in defined):
             raise Rejected("stuck", f"there is no defined symbol at {list(position)}")
-        self.families.meter.spend(len(defined[node.symbol]))
-        for rule in defined[node.symbol]:
-            if not (node.tried >> rule.number & 1 or self.families.clash(rule.lhs.args, node.args)):
-                raise Rejected("stuck", f"rule {rule.number} may yet match at {list(position)}")
+        self.need_values(*node.args)
+        if rule := self._untried(node, ordinary=False):
+            raise Rejected("stuck", f"rule {rule.number} may yet match at {list(position)}")
         after = self.families.apply(node.symbol, node.args, self.families.all_rules[node.symbol])
         self.events.append(Event("stuck", len(self.attempts), node, after))
         self._replace(position, after)
@@ -117,6 +156,32 @@ class Reduction:
             node = node.args[i]
         return node
 
+    def need_values(self, *nodes: Node) -> None:
+        """Under innermost evaluation. The unknown is a value if evaluations run out."""
+        for node in nodes if self.families.innermost else ():
+            if node.flags & LIVE:
+                raise Rejected("value", "innermost evaluation would go on with this term first")
+            self.runs_out |= bool(node.flags & VAGUE)
+
+    def _untried(self, node: Application, ordinary: bool) -> Rule | None:
+        """A rule in the label that may match; if `ordinary`, one that is not marked otherwise."""
+        rules = self.families.system.defined[node.symbol]
+        self.families.meter.spend(len(rules))
+        for rule in rules:
+            if node.tried >> rule.number & 1 or (ordinary and rule.otherwise):
+                continue
+            if not self.families.clash(rule.lhs.args, node.args):
+                return rule
+        return None
+
+    def _shows(self, attempt: Attempt, matches: bool) -> bool:
+        """Whether it is certain that the term matches the pattern, or that it never will."""
+        self.need_values(self.term)
+        pattern = attempt.pending[-1].pattern
+        if matches:
+            return self.families.match(pattern, self.term, attempt.bindings)
+        return self.families.clash([pattern], [self.term], attempt.bindings)
+
     def _replace(self, position: Position, node: Node) -> None:
         path, t = [], self.term
         for i in position:
@@ -130,27 +195,26 @@ class Reduction:
     def _go_on(self, attempt: Attempt) -> None:
         """To the next condition, or after the last one to the right-hand side."""
         rule = attempt.rule
-        if attempt.condition < len(rule.conditions):
+        if attempt.pending:
             self.attempts.append(attempt)
-            self.families.meter.spend(rule.conditions[attempt.condition].term.size)
-            self.term = self.families.label(
-                rule.conditions[attempt.condition].term, attempt.bindings
-            )
+            self.families.meter.spend(attempt.pending[-1].term.size)
+            self.term = self.families.label(attempt.pending[-1].term, attempt.bindings)
         else:
             self.families.meter.spend(rule.rhs.size)
             after = self.families.label(rule.rhs, attempt.bindings)
-            self.events.append(
-                Event("rewrite", len(self.attempts), attempt.redex, after, rule.number)
-            )
+            depth, cost = len(self.attempts), constant(rule.cost)
+            self.events.append(Event("rewrite", depth, attempt.redex, after, rule.number, 0, cost))
             self._return(attempt, after)
 
     def _close(self, kind: Literal["holds", "fails", "leave"]) -> Attempt:
         if not self.attempts:
             raise Rejected("attempt", f"{kind!r} stands outside any condition")
         attempt = self.attempts.pop()
-        rule, i = attempt.rule, attempt.condition
-        before = self.families.label(rule.conditions[i].term, attempt.bindings)
-        self.events.append(Event(kind, len(self.attempts) + 1, before, self.term, rule.number, i))
+        rule, i = attempt.rule, attempt.pending[-1].condition
+        before = self.families.label(attempt.pending[-1].term, attempt.bindings)
+        side = kind == "holds" and len(attempt.pending) > 1 and attempt.pending[-2].condition == i
+        depth = len(self.attempts) + 1
+        self.events.append(Event("side" if side else kind, depth, before, self.term, rule.number, i))
         return attempt
 
     def _return(self, attempt: Attempt, node: Node) -> None:

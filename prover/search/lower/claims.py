@@ -7,10 +7,12 @@ from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count, Rational, bits
 from prover.kernel.lower.families import VAGUE, Application, Iteration, Node, Variable
 from prover.kernel.lower.limits import TooLarge
+from prover.kernel.lower.notation import UNKNOWN
 from prover.rewriting.system import System
 from prover.rewriting.terms import Position
 
 MOST_BITS = 190
+PLACED = ("stuck", "finish")
 ANY = ""
 """A constant for a signature that has none. It is written as a variable."""
 
@@ -29,7 +31,7 @@ class Citation:
 
 
 Move = int | str | Citation
-"""The number of a rule to try; "holds", "fails", "leave" or "stuck"; or a lemma to use."""
+"""The number of a rule to try; "holds", "fails", "leave", "stuck" or "finish"; or a lemma to use."""
 Step = tuple[Position, Move]
 
 
@@ -83,11 +85,12 @@ def loop_proof(system: System, start: Node, stem: Route, term: Node, cycle: Rout
 class Writer:
     """Numbers the claims that a proof needs, each group after those that it cites.
 
-    Without conditions, labels make no difference. They are left out, with the steps for them.
+    For full rewriting without conditions, labels make no difference. They are left out, with the
+    steps for them.
     """
 
     def __init__(self, system: System, needed: Sequence[Claim]) -> None:
-        self.labeled = any(rule.conditions for rule in system.rules)
+        self.labeled = system.evaluation != "full" or any(rule.conditions for rule in system.rules)
         self.numbers: dict[Claim, int] = {}
         self.groups: list[list[Claim]] = []
         stack = list(reversed(needed))
@@ -129,7 +132,7 @@ class Writer:
         if isinstance(move, int):
             return {"step": "rule", "at": at, "rule": move}
         if isinstance(move, str):
-            return {"step": move, "at": at} if move == "stuck" else {"step": move}
+            return {"step": move, "at": at} if move in PLACED else {"step": move}
         lemma = {"step": "lemma", "at": at, "lemma": self.numbers[move.claim]}
         return {**lemma, **self.instance(move.instance), "outputs": list(move.outputs)}
 
@@ -154,6 +157,8 @@ class Writer:
                 )
             elif isinstance(t, Iteration):
                 tokens.append({"times": write_count(t.exponent), "letters": len(t.word)})
+            elif t.flags & VAGUE:
+                tokens.append(UNKNOWN)
             else:
                 tokens.append(t.number if isinstance(t, Variable) else None)
         return tokens

@@ -2,7 +2,8 @@
 
 On each redex, all rules that fail are tried first, then the one with the most recursive calls
 that succeeds. Eager evaluation reduces arguments first. Lazy evaluation leaves those that a rule
-will copy, or reduce in a condition, so that the work is done several times.
+will copy, or reduce in a condition, so that the work is done several times. Under innermost
+evaluation, what cannot be followed to a value is finished: it becomes the unknown.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,10 +21,11 @@ from prover.kernel.lower.families import (
     Variable,
 )
 from prover.kernel.lower.limits import TooLarge
+from prover.kernel.lower.reduction import comparisons
 from prover.rewriting.system import Rule
-from prover.rewriting.terms import App, Position, Term, Var
+from prover.rewriting.terms import App, Position, Term
 from prover.search.lower.claims import Citation, Claim, Move, Step
-from prover.search.lower.preferences import lazy_places, preferences, roots
+from prover.search.lower.preferences import lazy_places, may_fail, preferences, roots
 from prover.search.lower.recursion import Recursion
 
 DEEPEST = 600
@@ -32,6 +34,7 @@ FRAMES = 5
 """For each nested evaluation."""
 LONGEST = 4000
 """The steps of one case."""
+KEPT = 6
 
 HERE, IN_CONDITION = -1, -2
 Part = Move | tuple[int, "Run"]
@@ -113,6 +116,8 @@ class Evaluator:
             f: [(rule, roots(rule)) for rule in rules]
             for f, rules in preferences(families.system, recursion, manner.contrary).items()
         }
+        self.comparisons = {rule.number: comparisons(rule) for rule in families.system.rules}
+        self.fallible = {rule.number for rule in families.system.rules if may_fail(rule)}
         self.lazy, self.shared = lazy_places(families.system) if manner.lazy else (set(), set())
         self.unfinished: list[Node] = []
         """The terms that were being evaluated when work ran out, inner ones first."""
@@ -139,6 +144,21 @@ class Evaluator:
                 self.depth -= FRAMES
         return runs[term]
 
+    def value(self, term: Node, scope: Scope) -> Run:
+        """A run whose result a rule may look at."""
+        run = self.run(term, scope)
+        if self.families.innermost and run.result.flags & LIVE:
+            return then([(HERE, run)], self.finish(run.result))
+        return run
+
+    def finish(self, term: Node, depth: int = 0) -> Run:
+        """Keep the constructors at the top."""
+        if not (isinstance(term, Application) and term.rigid) or depth > KEPT:
+            return Run(self.families.unknown, False, ["finish"])
+        runs = {i: self.finish(t, depth + 1) for i, t in enumerate(term.args) if t.flags & LIVE}
+        args = tuple(runs[i].result if i in runs else t for i, t in enumerate(term.args))
+        return Run(self.families.apply(term.symbol, args, term.tried), False, list(runs.items()))
+
     def symbolic(self, term: Node, scope: Scope) -> Run:
         return self.unfold(term, scope)[0]
 
@@ -150,7 +170,7 @@ class Evaluator:
         args, exact = list(term.args), True
         for i, arg in enumerate(args):
             if arg.flags & (LIVE | VAGUE) and (term.rigid or (term.symbol, i) not in self.lazy):
-                run = self.run(arg, scope)
+                run = self.run(arg, scope) if term.rigid else self.value(arg, scope)
                 exact &= run.exact
                 if run.result is not arg:
                     parts.append((i, run))
@@ -170,12 +190,14 @@ class Evaluator:
         tried, settled = term.tried, True
         for rule in self.candidates(term):
             bindings: Bindings = {}
-            if success is not None and all(isinstance(c.pattern, Var) for c in rule.conditions):
+            if success is not None and rule.number not in self.fallible:
                 continue
+            if rule.otherwise and (success is not None or not settled):
+                break
             if not families.match(rule.lhs, term, bindings):
                 if success is None and not families.clash(rule.lhs.args, term.args):
                     settled = False
-                    if is_blocked(rule.lhs, term):
+                    if is_blocked(rule.lhs, term) or families.innermost:
                         exact = False
                         break
                 continue
@@ -194,7 +216,8 @@ class Evaluator:
                     break
         if success is not None:
             rule, bindings, parts = success
-            return then(failures + parts, self.run(families.label(rule.rhs, bindings), scope), 1)
+            rest = self.run(families.label(rule.rhs, bindings), scope)
+            return then(failures + parts, rest, rule.cost)
         if settled:
             stuck = families.apply(term.symbol, term.args, families.all_rules[term.symbol])
             return then(failures + ["stuck"] * (stuck.tried != tried), self.run(stuck, scope))
@@ -217,19 +240,19 @@ class Evaluator:
     def attempt(self, rule: Rule, bindings: Bindings, scope: Scope) -> list[Part]:
         """It ends in success, "fails", "leave", or "blocked" by a variable."""
         parts: list[Part] = [rule.number]
-        for condition, pattern in rule.conditions:
+        for condition, pattern, _, negated in self.comparisons[rule.number]:
             term = self.families.label(condition, bindings)
-            run = (
-                Run(term, True) if (rule.number, pattern) in self.shared else self.run(term, scope)
-            )
+            lazy = (rule.number, pattern) in self.shared
+            run = Run(term, True) if lazy else self.value(term, scope)
             parts.append((IN_CONDITION, run))
-            if self.families.match(pattern, run.result, bindings):
-                parts.append("holds")
-            elif self.families.clash([pattern], [run.result]):
-                return [*parts, "fails"]
-            else:
+            known = dict(bindings)
+            matches = self.families.match(pattern, run.result, bindings)
+            if not matches and not self.families.clash([pattern], [run.result], known):
                 undecided = not run.exact or is_blocked(pattern, run.result)
-                return [*parts, "leave" if undecided else "blocked"]
+                return [*parts, "leave" if undecided or self.families.innermost else "blocked"]
+            if matches == negated:
+                return [*parts, "fails"]
+            parts.append("holds")
         return parts
 
 

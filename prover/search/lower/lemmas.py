@@ -7,7 +7,7 @@ from itertools import pairwise
 from prover.kernel.errors import CertificateError
 from prover.kernel.fields import Json
 from prover.kernel.growth import INFINITE, Growth
-from prover.kernel.lower.bound import growth, is_basic, size
+from prover.kernel.lower.bound import growth, is_basic
 from prover.kernel.lower.counts import Count, constant
 from prover.kernel.lower.families import TRIED, Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
@@ -19,6 +19,7 @@ from prover.search.lower.progress import Progress
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.runaways import runaways
+from prover.search.lower.shapes import head
 from prover.search.lower.starts import Starts
 from prover.search.task import Found, Task
 
@@ -36,6 +37,8 @@ def search(task: Task) -> Iterator[Found]:
     if progress.is_over():
         return
     nests, lazy = task.goal == "derivational", task.options["evaluation"] == "lazy"
+    if lazy and task.system.evaluation != "full":
+        return
     recursion, meter = Recursion(task.system), Meter(UNLIMITED)
     if task.options["contrary"] and not has_choice(task.system, recursion):
         return
@@ -49,6 +52,8 @@ def search(task: Task) -> Iterator[Found]:
     for start in starts:
         if work <= 0 or progress.is_over():
             return
+        if not progress.matters(head(start)):
+            continue
         meter.left = allowed = min(work, total // SHARE)
         with suppress(TooLarge):
             for proof in proofs(inventor, start, progress):
@@ -61,15 +66,16 @@ def search(task: Task) -> Iterator[Found]:
 
 def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json]:
     """From all members of the family, and from every second or third one."""
-    before = progress.best
+    before = progress.best()
     for stride in (1, 2, 3):
-        if stride == 3 and (progress.best is not before or not inventor.conditional):
+        if stride == 3 and (progress.best() is not before or not inventor.conditional):
             return
         inventor.unfinished.clear()
-        if not is_promising(inventor, start, progress.best):
+        if not is_promising(inventor, start, progress.best()):
             return
-        if stride == 1 and progress.ceiling == INFINITE:
-            yield from runaways(inventor, inventor.unfinished[::-1])
+        if stride == 1 and progress.ceiling() == INFINITE:
+            calls = [t for t in reversed(inventor.unfinished) if progress.may_start(head(t))]
+            yield from runaways(inventor, calls)
         inventor.retries.clear()
         members = inventor.families.substitute(start, {0: N * stride + OFFSET})
         if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
@@ -88,7 +94,7 @@ def by_products(inventor: Inventor, progress: Progress) -> Iterator[Json]:
             with suppress(CertificateError):
                 start = families.substitute(claim.term, values)
                 cost = claim.cost.substitute(values, families.meter)
-                if progress.gains(growth(size(start, families.meter), cost)):
+                if progress.gains(growth(families.size(start), cost), head(start)):
                     yield family_proof(families.system, claim, Instance(values))
 
 
@@ -127,7 +133,7 @@ def conclude(inventor: Inventor, start: Node, run: Run, progress: Progress) -> J
     try:
         amount = accounts.cost(run.cost, steps)
         cost = accounts.expand(amount)
-        if not progress.gains(growth(size(start, families.meter), cost)):
+        if not progress.gains(growth(families.size(start), cost), head(start)):
             return None
         if not accounts.covers(amount, cost, steps):
             return None

@@ -6,10 +6,11 @@ from contextlib import suppress
 from prover.kernel.errors import CertificateError
 from prover.kernel.fields import Json
 from prover.kernel.growth import polynomial
-from prover.kernel.lower.counts import Count, constant
-from prover.kernel.lower.families import Application, Families, Node, Word
+from prover.kernel.lower.counts import Count
+from prover.kernel.lower.families import LIVE, Application, Families, Node, Word
 from prover.kernel.lower.limits import WORK, Meter
-from prover.kernel.lower.reduction import Reduction
+from prover.kernel.lower.reduction import Reduction, comparisons
+from prover.rewriting.terms import Position
 from prover.search.lower.claims import (
     Citation,
     Claim,
@@ -20,6 +21,7 @@ from prover.search.lower.claims import (
     loop_proof,
 )
 from prover.search.lower.narrowing import (
+    LONGEST_STEM,
     Derivation,
     Narrowing,
     TooBig,
@@ -34,7 +36,7 @@ from prover.search.lower.progress import Progress
 from prover.search.lower.pumping import HOLE, Letters, Pump, letters, pumps
 from prover.search.lower.recurrences import N, higher_order
 from prover.search.lower.recursion import Recursion
-from prover.search.lower.shapes import find_instance
+from prover.search.lower.rehearsal import Rehearsal
 from prover.search.task import Found, Task
 
 WORK_UNIT = 1000
@@ -49,7 +51,8 @@ def search(task: Task) -> Iterator[Found]:
     if progress.is_over():
         return
     loops = Loops(task, progress)
-    symbols = sorted(task.system.defined, key=lambda f: f not in loops.recursion.recursive)
+    symbols = [f for f in task.system.defined if progress.may_start(f)]
+    symbols.sort(key=lambda f: f not in loops.recursion.recursive)
     for i, derivation in enumerate(loops.narrowing.derivations(symbols, loops.worthwhile)):
         for proof in loops.proofs(derivation):
             yield from progress.offer(proof)
@@ -75,10 +78,10 @@ class Loops:
         """No loop gives a polynomial above the linear."""
         if self.progress.is_over():
             return True
-        return self.progress.ceiling.kind == "polynomial" and not self.wants(1)
+        return self.progress.ceiling().kind == "polynomial" and not self.wants(1)
 
-    def wants(self, degree: int) -> bool:
-        return self.progress.improves(polynomial(degree))
+    def wants(self, degree: int, f: str | None = None) -> bool:
+        return self.progress.improves(polynomial(degree), f)
 
     def worthwhile(self, d: Derivation) -> bool:
         """Whether a loop may come of it, or any step at all is still wanted."""
@@ -86,6 +89,8 @@ class Loops:
             return True
         if d.stem is None and d.length == 1:
             return self.recursion.depth[d.anchor[0]] > 0
+        if d.stem is None and d.length <= LONGEST_STEM and self.system.starts is not None:
+            return True
         component = self.recursion.component
         own = component[d.anchor[0]]
         below = [d.term, *d.attempts]
@@ -114,8 +119,8 @@ class Loops:
         if d.attempts or d.stem:
             return
         self.narrowing.work -= 4 * len(copies)
-        for pump in pumps(d.anchor, copies, 1 if self.wants(1) else 2):
-            best = self.progress.best
+        for pump in pumps(d.anchor, copies, 1 if self.wants(1, d.anchor[0]) else 2):
+            best = self.progress.best()
             if best is None or best.kind == "polynomial" or pump.base > float(best.base) + 1e-3:
                 with suppress(CertificateError):
                     yield from self.decreasing(d, pump)
@@ -123,44 +128,50 @@ class Loops:
             yield from self.nestings(d)
         if self.wants(0):
             with suppress(CertificateError):
-                claim = Claim(self.node(d.anchor), 1, self.families.unknown, [], constant(d.cost))
-                claim.cases = [(steps(d.trail), [])]
-                self.replay(claim.term, steps(d.trail))
-                yield family_proof(self.system, claim, Instance({0: N}))
+                term = self.node(d.anchor)
+                replay = self.replay(term, steps(d.trail))
+                if replay.cost:
+                    claim = Claim(term, 1, self.families.unknown, [], replay.cost)
+                    claim.cases = [(replay.steps, [])]
+                    yield family_proof(self.system, claim, Instance({0: N}))
 
-    def divergence(self, d: Derivation, position: tuple[int, ...]) -> Iterator[Json]:
+    def divergence(self, d: Derivation, position: Position) -> Iterator[Json]:
         if not self.narrowing.has_start(d):
             return
         start = term = self.node(d.anchor)
         stem = Route([], (), Instance({0: Count()}))
         if d.stem is not None:
-            start, stem = self.node(d.start), Route(steps(d.stem[0]), d.stem[1], stem.instance)
-            self.replay(start, stem.steps).expect(stem.position, term)
-        cycle = steps(d.trail)
-        again = self.replay(term, cycle).at(position)
-        instance = find_instance(self.families, term, 1, again, {0: Count()})
-        if instance is not None and again.length < WORK // 10:
-            yield loop_proof(self.system, start, stem, term, Route(cycle, position, instance))
+            start = self.node(d.start)
+            replay = self.replay(start, steps(d.stem[0]))
+            if (instance := replay.instance(d.stem[1], term, Count())) is None:
+                return
+            stem = Route(replay.steps, d.stem[1], instance)
+        replay = self.replay(term, steps(d.trail))
+        instance = replay.instance(position, term, Count())
+        if instance is not None and (replay.cost or replay.attempts):
+            cycle = Route(replay.steps, position, instance)
+            yield loop_proof(self.system, start, stem, term, cycle)
 
     def decreasing(self, d: Derivation, pump: Pump) -> Iterator[Json]:
-        families, path = self.families, steps(d.trail)
+        families = self.families
         terms: list[Node] = [families.variable(x) for x in range(max(pump.words) + 1)]
         for x, word in pump.words.items():
             terms[x] = families.iterate(self.word(word), N, terms[x])
         lags = [lag for _, lag in pump.copies]
         depth = max(lags)
         term = families.substitute(self.node(d.anchor), {}, terms)
-        claim = Claim(term, 1, families.unknown, [], higher_order(lags, d.cost))
-        reduction = self.replay(families.substitute(term, {0: N + depth}), path)
-        uses: list[Step] = []
+        if families.innermost and any(t.flags & LIVE for t in terms):
+            return
+        replay = self.replay(families.substitute(term, {0: N + depth}), steps(d.trail))
+        if not replay.cost:
+            return
+        claim = Claim(term, 1, families.unknown, [], higher_order(lags, int(replay.cost.constant)))
+        claim.cases = [(list(replay.steps), [])] * depth
         for position, lag in pump.copies:
-            instance = find_instance(
-                families, term, 1, reduction.at(position), {0: N + depth - lag}
-            )
-            if instance is None or sum(t.length for t in instance.terms) > WORK // 10:
+            if (instance := replay.instance(position, term, N + depth - lag)) is None:
                 return
-            uses.append((position, Citation(claim, instance)))
-        claim.cases = [(path + uses * (n == depth), []) for n in range(depth + 1)]
+            replay.steps.append((position, Citation(claim, instance)))
+        claim.cases.append((replay.steps, []))
         yield family_proof(self.system, claim, Instance({0: N}))
 
     def nestings(self, d: Derivation) -> Iterator[Json]:
@@ -175,13 +186,14 @@ class Loops:
         for word, position, path in options:
             with suppress(CertificateError):
                 term = self.families.iterate(self.word(word), N, self.families.variable(0))
-                claim = Claim(term, 1, self.families.unknown, [], N * d.cost)
+                claim = Claim(term, 1, self.families.unknown)
                 reduction = Reduction(self.families, self.families.substitute(term, {0: N + 1}))
                 reduction.cite(position, 0, term, claim.result, claim.cost)
-                self.replay(reduction.term, path)
+                replay = self.replay(reduction.term, path)
                 use: Step = (position, Citation(claim, Instance({0: N})))
-                claim.cases = [([], []), ([use, *path], [])]
-                yield family_proof(self.system, claim, Instance({0: N}))
+                claim.cost, claim.cases = N * replay.cost, [([], []), ([use, *replay.steps], [])]
+                if claim.cost:
+                    yield family_proof(self.system, claim, Instance({0: N}))
 
     def in_first_argument(self, path: Sequence[Step]) -> list[Step]:
         """The same steps, one level down. Those inside conditions keep their positions."""
@@ -189,18 +201,12 @@ class Loops:
         pending = 0
         for position, move in path:
             moved.append((position if pending else (0, *position), move))
-            pending += len(self.system.numbered[move].conditions) if isinstance(move, int) else -1
+            pending += len(comparisons(self.system.numbered[move])) if isinstance(move, int) else -1
         return moved
 
-    def replay(self, term: Node, path: Sequence[Step]) -> Reduction:
+    def replay(self, term: Node, path: Sequence[Step]) -> Rehearsal:
         self.narrowing.work -= EFFORT
-        reduction = Reduction(self.families, term)
-        for position, move in path:
-            if isinstance(move, int):
-                reduction.try_rule(position, move)
-            else:
-                reduction.holds()
-        return reduction
+        return Rehearsal(self.families, term, path)
 
     def node(self, tree: Tree) -> Node:
         if type(tree) is int:

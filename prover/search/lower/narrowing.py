@@ -6,6 +6,8 @@ the condition until that unifies with its pattern.
 
 This is the search's inner loop, so a term is a bare tree: a number for a variable, else a tuple
 of a symbol and its arguments. Trees stay small, which bounds the recursion here.
+
+Under innermost evaluation, a call that a variable of a pattern meets becomes the unknown.
 """
 
 import heapq
@@ -15,6 +17,7 @@ from itertools import count
 from math import log2
 from typing import Any
 
+from prover.kernel.lower.reduction import comparisons
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Position, Term, Var
 from prover.search.lower.claims import Move, Step
@@ -29,6 +32,8 @@ LARGEST_TERM = 60
 LARGEST_STATE = 300
 SMALL_STATE = 12
 LONGEST_STEM = 3
+FINISHED = ((),)
+"""The unknown: a constant that no rule has."""
 
 
 class TooBig(Exception):
@@ -43,7 +48,6 @@ class Derivation:
     attempts: Tree = ()
     """A tuple of the open ones, each as (position, outer term, bᵢ, aᵢ₊₁, …, r)."""
     trail: Trail = None
-    cost: int = 0
     start: Tree = ("",)
     stem: tuple[Trail, Position] | None = None
     """How the start term reaches the anchor, unless it is the anchor."""
@@ -146,7 +150,7 @@ def instantiate(d: Derivation, sigma: Unifier) -> Derivation:
 
     anchor, term, start = visit(d.anchor), visit(d.term), visit(d.start)
     attempts = tuple(map(visit, d.attempts))
-    return Derivation(anchor, term, attempts, d.trail, d.cost, start, d.stem, d.length, size)
+    return Derivation(anchor, term, attempts, d.trail, start, d.stem, d.length, size)
 
 
 def rule_trees(rule: Rule) -> tuple[Tree, ...]:
@@ -162,7 +166,10 @@ def rule_trees(rule: Rule) -> tuple[Tree, ...]:
         shares = [a.size if term.size <= room else room // len(term.args) - 1 for a in term.args]
         return (term.symbol, *map(convert, term.args, shares))
 
-    return tuple(convert(term, LARGEST_TERM) for term in rule.terms)
+    terms: list[Term] = [rule.lhs]
+    for i, (a, b, _, negated) in enumerate(comparisons(rule)):
+        terms += [a, Var(f"\1{i}") if negated else b]
+    return tuple(convert(term, LARGEST_TERM) for term in (*terms, rule.rhs))
 
 
 class Narrowing:
@@ -171,6 +178,8 @@ class Narrowing:
         self.system = system
         self.work = work
         self.basic = basic
+        self.innermost = system.evaluation == "innermost"
+        self.starts = set(system.start_symbols if basic else system.defined)
         self.rules: dict[str, list[tuple[int, tuple[Tree, ...]]]] = {}
         for rule in system.rules:
             if all(t.size <= LARGEST_TERM for t in rule.terms[:-1:2]):
@@ -248,7 +257,8 @@ class Narrowing:
             )
             for (number, trees), wanted in zip(reversed(rules), reversed(useful), strict=True):
                 self._push(priority + inside + penalties[wanted], d, position, number, trees)
-            if d.stem is None and d.length <= LONGEST_STEM and self._is_nested(t):
+            inner = t[0] not in self.starts or self._is_nested(t)
+            if d.stem is None and d.length <= LONGEST_STEM and inner:
                 self._push(priority + 3 + log2(len(redexes)), d, position, "focus")
         if d.attempts:
             self._push(priority, d, (), "holds")
@@ -281,17 +291,25 @@ class Narrowing:
         if move == "focus":
             stem = d.trail, position
             return instantiate(Derivation(redex, redex, start=d.anchor, stem=stem), {})
-        trail, attempts, outer, cost = (d.trail, (position, move)), d.attempts, d.term, d.cost
+        trail, attempts, outer = (d.trail, (position, move)), d.attempts, d.term
         if move == "holds":
             attempts, (position, outer, *rest) = attempts[:-1], attempts[-1]
             trees = tuple(rest)
-        sigma = unifier(trees[0], redex)
+        sigma = unifier(trees[0], self._finish(trees[0], redex) if self.innermost else redex)
         if sigma is None:
             return None
         if len(trees) == 2:
-            term, cost = replace(outer, position, trees[1]), cost + 1
+            term = replace(outer, position, trees[1])
         else:
             term, attempts = trees[1], (*attempts, (position, outer, *trees[2:]))
         return instantiate(
-            Derivation(d.anchor, term, attempts, trail, cost, d.start, d.stem, d.length + 1), sigma
+            Derivation(d.anchor, term, attempts, trail, d.start, d.stem, d.length + 1), sigma
         )
+
+    def _finish(self, pattern: Tree, t: Tree) -> Tree:
+        if type(t) is int:
+            return t
+        if type(pattern) is int:
+            below = [self._finish(pattern, arg) for arg in t[1:]]
+            return FINISHED if t[0] in self.rules else (t[0], *below)
+        return (t[0], *map(self._finish, pattern[1:], t[1:])) if pattern[0] == t[0] else t

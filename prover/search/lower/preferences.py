@@ -4,7 +4,7 @@ from collections import Counter
 from itertools import combinations
 
 from prover.rewriting.system import Rule, System
-from prover.rewriting.terms import App, Term, Var, subterms
+from prover.rewriting.terms import App, Term, Var, subterms, variables
 from prover.rewriting.unification import clash
 from prover.search.lower.recursion import Recursion
 
@@ -14,7 +14,7 @@ MOST_COMPARED = 100
 def preferences(system: System, recursion: Recursion, contrary: bool) -> dict[str, list[Rule]]:
     """First by recursive calls, then by other calls, then by a result that no condition wants.
 
-    The contrary order reverses all but the first of these.
+    The contrary order reverses all but the first of these. Rules marked otherwise come last.
     """
     patterns = (b for rule in system.rules for _, b in rule.conditions)
     wanted = {b.symbol for b in patterns if isinstance(b, App)}
@@ -26,7 +26,7 @@ def preferences(system: System, recursion: Recursion, contrary: bool) -> dict[st
     orders = {}
     for f, rules in system.defined.items():
         order = sorted(rules, key=appeal, reverse=True)[:: -1 if contrary else 1]
-        orders[f] = sorted(order, key=lambda rule: -recursion.calls(rule)[0])
+        orders[f] = sorted(order, key=lambda rule: (rule.otherwise, -recursion.calls(rule)[0]))
     return orders
 
 
@@ -42,6 +42,13 @@ def has_choice(system: System, recursion: Recursion) -> bool:
         for rules in system.defined.values()
         for first, second in combinations(rules[:MOST_COMPARED], 2)
     )
+
+
+def may_fail(rule: Rule) -> bool:
+    """Whether some condition does more than bind a new variable."""
+    patterns = [c.pattern for c in rule.conditions if c.relation == "reduces"]
+    fresh = {b for b in patterns if isinstance(b, Var)}.difference(variables(rule.lhs))
+    return len(fresh) < len(rule.conditions)
 
 
 def roots(rule: Rule) -> list[tuple[int, str]]:

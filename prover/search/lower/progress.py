@@ -1,48 +1,76 @@
-"""Which proofs are worth reporting."""
+"""Which proofs are worth seeking and reporting.
+
+For crc each function that was asked about has bounds of its own. `None` stands for the whole system.
+"""
 
 from collections.abc import Iterator
 
+from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json
 from prover.kernel.growth import INFINITE, Growth
 from prover.kernel.lower import check_lower
 from prover.kernel.lower.limits import TooLarge
-from prover.rewriting.classify import is_cctrs
-from prover.search.task import Found, Task
+from prover.search.task import Found, Known, Task
+
+LEFT_TO_THE_KERNEL = ("sorts", "ground", "free")
+"""The checks that the search does not anticipate. Failing any other is a fault."""
 
 
 class Progress:
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.best: Growth | None = None
-        self.ceiling = INFINITE
+        self.asked = frozenset(task.system.start_symbols if task.goal == "runtime" else ())
+        self._known = Known()
+        self._found: dict[str | None, Growth] = {}
 
     def is_over(self) -> bool:
-        """Whether no better bound can be had. Raises OutOfTime."""
+        """Whether no better bound can be had for the whole system. Raises OutOfTime."""
         self.task.seconds_left()
-        known = self.task.known()
-        self.ceiling = known.upper or INFINITE
-        if known.lower is not None and self.improves(known.lower):
-            self.best = known.lower
-        system = self.task.system
-        plain = system.strategy == "full" and all(rule.cost == 1 for rule in system.rules)
-        return not (plain and is_cctrs(system)) or not self.improves(self.ceiling)
+        self._known = self.task.known()
+        return self.task.system.is_overapproximated or not self.improves(self.ceiling())
 
-    def improves(self, growth: Growth) -> bool:
-        return self.best is None or self.best < growth
+    def best(self, f: str | None = None) -> Growth | None:
+        f = f if self.asked else None
+        known = self._known.lower if f is None else self._known.lowers.get(f)
+        return max((g for g in (known, self._found.get(f)) if g is not None), default=None)
 
-    def gains(self, growth: Growth) -> bool:
+    def ceiling(self, f: str | None = None) -> Growth:
+        own = None if f is None else self._known.uppers.get(f)
+        return own or self._known.upper or INFINITE
+
+    def may_start(self, f: str | None) -> bool:
+        return f is None or not self.asked or f in self.asked
+
+    def is_open(self, f: str) -> bool:
+        """Whether the function's bounds are apart."""
+        return self.improves(self.ceiling(f), f)
+
+    def matters(self, f: str | None) -> bool:
+        """Whether a start term with this root may raise the bound of the whole system."""
+        return self.may_start(f) and self.improves(self.ceiling(f))
+
+    def improves(self, growth: Growth, f: str | None = None) -> bool:
+        best = self.best(f)
+        return self.may_start(f) and (best is None or best < growth)
+
+    def gains(self, growth: Growth, f: str | None) -> bool:
         """Whether it improves by more than the rounding of a base, or meets the upper bound."""
-        if self.best is None or self.best.kind != "exponential" or growth == self.ceiling:
-            return self.improves(growth)
-        rounding = 1 < float(growth.base) / float(self.best.base) < 1.002
-        return self.improves(growth) and not rounding
+        best = self.best(f)
+        if best is None or best.kind != "exponential" or growth == self.ceiling(f):
+            return self.improves(growth, f)
+        rounding = 1 < float(growth.base) / float(best.base) < 1.002
+        return self.improves(growth, f) and not rounding
 
     def offer(self, proof: Json) -> Iterator[Found]:
-        """The proof, if it is better than the best and within the kernel's limits."""
+        """The proof, if the kernel accepts it and it is the best for its function."""
         try:
-            growth = check_lower(self.task.system, self.task.goal, proof).growth
+            bound = check_lower(self.task.system, self.task.goal, proof)
         except TooLarge:
             return
-        if self.improves(growth):
-            self.best = growth
+        except Rejected as rejection:
+            if rejection.check in LEFT_TO_THE_KERNEL:
+                return
+            raise
+        if raised := [f for f in (bound.root, None) if self.improves(bound.growth, f)]:
+            self._found.update(dict.fromkeys(raised, bound.growth))
             yield Found(proof)

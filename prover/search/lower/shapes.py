@@ -7,6 +7,7 @@ from math import gcd
 from prover.kernel.lower.counts import Count, Monomial, parameter
 from prover.kernel.lower.families import (
     ITERATED,
+    LIVE,
     VAGUE,
     VARIABLE,
     Application,
@@ -57,7 +58,7 @@ def find_instance(
     families: Families, pattern: Node, count: int, node: Node, given: Mapping[int, Count]
 ) -> Instance | None:
     """Values for `count` parameters, some of them given, and terms, that make the node."""
-    if node.flags & VAGUE:
+    if node.flags & VAGUE and not pattern.flags & VARIABLE:
         return None
     terms: dict[int, Node] = {}
     equations: list[tuple[Count, Count]] = []
@@ -86,6 +87,11 @@ def find_instance(
     values = solve_exponents(families, equations, count, given)
     if values is None:
         return None
+    for x, t in terms.items():
+        if families.innermost and t.flags & LIVE:
+            return None
+        if t.flags & VAGUE and families.repeats(pattern, families.variable(x)):
+            return None
     moved = [x for x, t in terms.items() if t is not families.variable(x)]
     images = [terms.get(x) or families.variable(x) for x in range(max(moved, default=-1) + 1)]
     return (
