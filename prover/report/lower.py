@@ -64,10 +64,6 @@ def _loop(system: System, loop: Loop) -> Iterator[Block]:
     if stem.events:
         yield paragraph("It leads to ", math(first.term(stem.instance)), ":")
         yield Indented(tuple(_trace(first, stem.events, ())))
-    opened = sum(e.kind == "try" for e in cycle.events)
-    closed = sum(e.kind in ("fails", "leave") for e in cycle.events) + sum(
-        e.kind == "rewrite" and bool(system.numbered[e.number].conditions) for e in cycle.events
-    )
     yield paragraph(
         math(later.term(cycle.term)),
         " leads to ",
@@ -76,7 +72,7 @@ def _loop(system: System, loop: Loop) -> Iterator[Block]:
             if cycle.instance is cycle.term
             else ("its own instance ", math(later.term(cycle.instance)))
         ),
-        " inside a condition" if opened > closed else "",
+        " inside a condition" if cycle.descends else "",
         ", and so on for ever:",
     )
     yield Indented(tuple(_trace(later, cycle.events, ())))

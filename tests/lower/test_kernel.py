@@ -286,10 +286,9 @@ def test_any_term_may_start_for_cdc(name):
     assert check_lower(system(rules), "derivational", proof).growth >= polynomial(1)
 
 
-def test_only_full_rewriting_with_every_rule_counted_has_lower_bounds():
+def test_a_file_that_asks_for_fewer_reductions_has_no_lower_bounds():
     full = system(DOWN)
-    relative = replace(full, rules=(replace(full.rules[0], cost=0), full.rules[1]))
-    for other in (relative, replace(full, strategy="innermost")):
+    for other in (replace(full, strategy=s) for s in ("outermost", "parallel-innermost")):
         with pytest.raises(Rejected, match="strategy"):
             check_lower(other, "runtime", family(DOWN_LEMMA))
 

@@ -122,8 +122,8 @@ def test_a_system_that_never_steps_has_no_lower_bound():
     assert search(system("f(x) -> a | a -> b")) == (None, None)
 
 
-def test_nothing_is_sought_for_innermost_rewriting():
-    assert search(replace(system("f(x) -> f(x)"), strategy="innermost")) == (None, None)
+def test_nothing_is_sought_for_outermost_rewriting():
+    assert search(replace(system("f(x) -> f(x)"), strategy="outermost")) == (None, None)
 
 
 def test_known_bounds_end_the_search_and_so_does_the_deadline():

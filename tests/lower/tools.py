@@ -90,16 +90,22 @@ def loop(start, cycle, stem=None, looping=None, lemmas=()):
     return {"lemmas": [[e] for e in lemmas], "loop": {**body, "parameters": 1, "cycle": cycle}}
 
 
-def search(problem, goal="runtime", upper=None):
-    """The last proof that the default strategy finds, and its bound."""
-    proof = bound = None
+def findings(problem, goal="runtime", upper=None):
+    """Each proof that the default strategy finds, with its bound."""
+    lowers = {}
 
     def known():
-        return Known(upper, bound and bound.growth)
+        return Known(upper, max(lowers.values(), default=None), {}, lowers)
 
     for attempt in load_strategy(goal).lower:
         task = Task(problem, goal, attempt.options, math.inf, known)
         for found in import_module(attempt.module).search(task):
             proof = json.loads(json.dumps(found.proof))
             bound = check_lower(problem, goal, proof)
-    return proof, bound
+            lowers[bound.root] = max(bound.growth, lowers.get(bound.root, bound.growth))
+            yield proof, bound
+
+
+def search(problem, goal="runtime", upper=None):
+    """The best of them."""
+    return max(findings(problem, goal, upper), key=lambda f: f[1].growth, default=(None, None))

@@ -108,7 +108,7 @@ def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
     bound = (check_loop if key == "loop" else check_family)(theory, record[key])
     check_start(theory.families, goal, bound.start)
     if theory.runs_out:
-        if bound.start.flags & VARIABLE and any(r.conditions or r.otherwise for r in system.rules):
+        if bound.start.flags & VARIABLE and system.evaluation == "full":
             raise Rejected("ground", "a variable may block an evaluation that is to run out")
         if may_loop_for_free(system, symbols_of(bound.start)):
             raise Rejected("free", "an evaluation that is to run out may loop for free")
@@ -125,6 +125,8 @@ def check_start(families: Families, goal: Goal, start: Node) -> None:
         assert isinstance(start, Application)
         if system.starts is not None and start.symbol not in system.starts:
             raise Rejected("function", f"{start.symbol} was not asked about")
+    if not all(system.is_exact(f) for f in symbols_of(start) if f in system.defined):
+        raise Rejected("exact", "the rules allow more runs than the program that they stand for")
     if system.sorts is not None and not is_well_sorted(start, system.sorts):
         raise Rejected("sorts", "the start terms do not respect the declared sorts")
 

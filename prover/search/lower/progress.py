@@ -19,7 +19,8 @@ LEFT_TO_THE_KERNEL = ("sorts", "ground", "free")
 class Progress:
     def __init__(self, task: Task) -> None:
         self.task = task
-        self.asked = frozenset(task.system.start_symbols if task.goal == "runtime" else ())
+        self.by_function = task.goal == "runtime"
+        self.asked = frozenset(filter(task.system.is_exact, task.system.start_symbols))
         self._known = Known()
         self._found: dict[str | None, Growth] = {}
 
@@ -30,7 +31,7 @@ class Progress:
         return self.task.system.is_overapproximated or not self.improves(self.ceiling())
 
     def best(self, f: str | None = None) -> Growth | None:
-        f = f if self.asked else None
+        f = f if self.by_function else None
         known = self._known.lower if f is None else self._known.lowers.get(f)
         return max((g for g in (known, self._found.get(f)) if g is not None), default=None)
 
@@ -39,7 +40,7 @@ class Progress:
         return own or self._known.upper or INFINITE
 
     def may_start(self, f: str | None) -> bool:
-        return f is None or not self.asked or f in self.asked
+        return f is None or not self.by_function or f in self.asked
 
     def is_open(self, f: str) -> bool:
         """Whether the function's bounds are apart."""

@@ -41,9 +41,10 @@ class Starts:
         for c in self.by_use:
             self.constructors.setdefault(self.result[c], []).append(c)
         constants = [c for c in self.by_use if not system.signature[c]]
-        self.ground = bool(constants) or not any(rule.conditions for rule in system.rules)
+        plain = not families.innermost and not any(rule.conditions for rule in system.rules)
+        self.ground = bool(constants) or plain or families.innermost
         self.anything: Node = families.variable(0)
-        if self.ground:
+        if constants or plain:
             self.anything = families.apply(constants[0] if constants else ANY)
         self.least = self.least_terms()
         self.small, self.large = cache(self._small), cache(self._large)
