@@ -5,7 +5,15 @@ from itertools import count, islice
 
 from prover.kernel.lower.bound import variable_names
 from prover.kernel.lower.counts import Count, Monomial
-from prover.kernel.lower.families import VAGUE, Application, Iteration, Node, Variable, Word
+from prover.kernel.lower.families import (
+    VAGUE,
+    Application,
+    Families,
+    Iteration,
+    Node,
+    Variable,
+    Word,
+)
 from prover.report.document import Formula, Letter, Name, Power, Row, Subscript, row
 from prover.report.formulas import joined, number
 from prover.rewriting.system import System
@@ -115,7 +123,8 @@ def as_run(node: Node) -> tuple[Word, Count, Node] | None:
         while is_like(t, node, i):
             copies, t = copies + 1, t.args[i]
         if isinstance(t, Iteration) and len(t.word) == 1 and is_like(t.word[0], node, i):
-            return t.word, t.exponent + copies, t.base
+            if t.word[0].args[i] is Families.hole:
+                return t.word, t.exponent + copies, t.base
         if len(node.args) == 1 and copies > 3:
             return (node,), Count() + copies, t
     return None

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 from prover.kernel.lower import LowerBound
 from prover.kernel.lower.bound import Family, Loop
-from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, Node
+from prover.kernel.lower.counts import constant
+from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, VARIABLE, Node
 from prover.kernel.lower.lemmas import Case, Theory
 from prover.kernel.lower.reduction import Event
 from prover.report.document import (
@@ -22,6 +23,7 @@ from prover.report.document import (
 )
 from prover.report.families import Notation
 from prover.report.formulas import N, call, complexity_formula, growth_formula, joined
+from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Goal, System
 
 MOST_LINES = 40
@@ -37,11 +39,22 @@ def describe_lower(system: System, goal: Goal, bound: LowerBound) -> list[Block]
     else:
         omega = call(Letter("Ω"), [growth_formula(bound.growth)])
         title = math(complexity_formula(goal), " = ", omega)
-        blocks = [_family(system, bound.start, reason), *_waste(system, theory), *_key(bound)]
+        wastes = [_waste(system, theory, repeat) for repeat in _repeats(theory)]
+        blocks = [_family(system, bound.start, reason), *wastes, *_key(bound)]
     for group in theory.groups:
         for number in group:
             blocks += _lemma(system, theory, number, group)
     return [Heading(("Lower bound: ", title)), Indented(tuple(blocks))]
+
+
+def costliest_inputs(system: System, bound: LowerBound) -> Formula:
+    """The start terms of the bound, as its proof writes them."""
+    return Notation(system, 1, {}).term(bound.start)
+
+
+def repeated_guards(bound: LowerBound) -> list[tuple[int, ...]]:
+    """For each function whose failed attempts repeat a recursive guard, the rules that have it."""
+    return [tuple(sorted({a.rule for a in found.attempts})) for found in _repeats(bound.theory)]
 
 
 def _family(system: System, start: Node, family: Family) -> Block:
@@ -82,7 +95,8 @@ def _key(bound: LowerBound) -> Iterator[Block]:
     """The notation that this proof uses."""
     flags = bound.start.flags
     for event in (e for cases in bound.theory.cases for case in cases for e in case.events):
-        flags |= event.before.flags | event.after.flags & ~VAGUE
+        flags |= event.before.flags | (event.after.flags & ~VAGUE)
+        flags |= VAGUE * (event.kind == "finish")
     line: list[str | Math] = []
     if flags & ITERATED:
         line += [
@@ -119,7 +133,7 @@ def _attempts(events: Sequence[Event], group: range) -> list[_Attempt]:
             latest[event.depth + 1] = attempts[-1]
         elif event.kind == "lemma" and event.number in group:
             recursive = event.depth
-        elif event.kind in ("holds", "fails", "leave"):
+        elif event.kind in ("side", "holds", "fails", "leave"):
             latest[event.depth].fails = event.kind == "fails"
             if recursive == event.depth:
                 latest[event.depth].recursions.append(event.before)
@@ -127,37 +141,57 @@ def _attempts(events: Sequence[Event], group: range) -> list[_Attempt]:
     return [attempt for attempt in attempts if attempt.recursions]
 
 
-def _waste(system: System, theory: Theory) -> Iterator[Block]:
-    """For each induction that needs its hypotheses several times, what a failed attempt repeats."""
+@dataclass(frozen=True)
+class _Repeat:
+    """In the step of a lemma, a failed attempt with a recursive guard, and its rivals on that term."""
+
+    lemma: int
+    failed: _Attempt
+    rivals: tuple[_Attempt, ...]
+
+    @property
+    def attempts(self) -> tuple[_Attempt, ...]:
+        return self.failed, *self.rivals
+
+
+def _repeats(theory: Theory) -> list[_Repeat]:
+    """In inductions that need their hypotheses several times. One for each function."""
+    found: dict[str, _Repeat] = {}
     for group in theory.groups:
         for number in group:
-            step = theory.cases[number][-1]
-            uses = sum(event.kind == "lemma" and event.number in group for event in step.events)
-            attempts = _attempts(step.events, group)
-            failed = [attempt for attempt in attempts if attempt.fails]
-            if failed and uses > 1:
-                notation = Notation(system, theory.lemmas[number].parameters, step.named)
-                outermost = min(failed, key=lambda attempt: attempt.depth)
-                yield _repetition(notation, outermost, attempts)
+            events = theory.cases[number][-1].events
+            uses = sum(event.kind == "lemma" and event.number in group for event in events)
+            attempts = _attempts(events, group)
+            failed = min((a for a in attempts if a.fails), key=lambda a: a.depth, default=None)
+            if failed is not None and uses > 1:
+                rivals = {
+                    a.rule: a
+                    for a in attempts
+                    if (a.depth, a.redex.args) == (failed.depth, failed.redex.args)
+                    and a.rule != failed.rule
+                }
+                symbol = theory.families.system.numbered[failed.rule].lhs.symbol
+                found.setdefault(symbol, _Repeat(number, failed, tuple(rivals.values())))
                 break
+    return list(found.values())
 
 
-def _repetition(notation: Notation, failed: _Attempt, attempts: Sequence[_Attempt]) -> Block:
+def _waste(system: System, theory: Theory, repeat: _Repeat) -> Block:
+    named = theory.cases[repeat.lemma][-1].named
+    notation, failed = (
+        Notation(system, theory.lemmas[repeat.lemma].parameters, named),
+        repeat.failed,
+    )
+
     def evaluates(attempt: _Attempt) -> list[str | Math]:
         terms = [part for t in attempt.recursions for part in (" and ", math(notation.term(t)))]
         return [f"rule {attempt.rule} evaluates ", *terms[1:]]
 
     line: list[str | Math] = ["Failed attempts repeat work. On ", math(notation.term(failed.redex))]
     line += [", ", *evaluates(failed), " and then fails, so that work is lost. "]
-    rivals = {
-        attempt.rule: attempt
-        for attempt in attempts
-        if (attempt.depth, attempt.redex.args) == (failed.depth, failed.redex.args)
-        and attempt.rule != failed.rule
-    }
-    if not rivals:
+    if not repeat.rivals:
         return paragraph(*line, "Later steps do it again.")
-    for i, rival in enumerate(rivals.values()):
+    for i, rival in enumerate(repeat.rivals):
         line += [", and " if i else "Starting afresh, ", *evaluates(rival)]
     return paragraph(
         *line,
@@ -171,6 +205,10 @@ def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterato
     outputs = dict(enumerate(lemma.outputs, lemma.parameters))
     notation = Notation(system, lemma.parameters, outputs)
     line: list[str | Math] = [f"Lemma {number + 1}. "]
+    if lemma.term.flags & VARIABLE and system.evaluation == "innermost":
+        line.append("With values for the variables, ")
+    elif lemma.term.flags & VARIABLE and _needs_ground_terms(theory, group):
+        line.append("With ground terms for the variables, ")
     if lemma.result.flags & VAGUE:
         line += [math(notation.term(lemma.term)), " costs at least "]
     else:
@@ -193,6 +231,13 @@ def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterato
     for case in cases:
         blocks += _case(Notation(system, lemma.parameters, case.named), case, group, len(cases) > 1)
     yield Indented(tuple(blocks))
+
+
+def _needs_ground_terms(theory: Theory, group: range) -> bool:
+    """Whether these lemmas, or those that they rest on, let an attempt run to its end."""
+    events = {i: [e for case in cases for e in case.events] for i, cases in enumerate(theory.cases)}
+    cited = {i: [e.number for e in own if e.kind == "lemma"] for i, own in events.items()}
+    return any(e.kind == "leave" for i in reachable(cited, group) for e in events[i])
 
 
 def _case(notation: Notation, case: Case, group: range, titled: bool) -> Iterator[Block]:
@@ -225,6 +270,10 @@ def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) ->
             step, rule = math(before), f"try {rule}"
         elif event.kind == "stuck":
             step, rule = math(before), "no rule is left"
+        elif event.kind == "finish":
+            step, rule = math(before, " ⇀* ", after), "evaluated to its end"
+        elif event.kind == "side":
+            step, rule = math(after), f"left side of condition {event.condition + 1} of {rule}"
         elif event.kind == "lemma":
             step = math(before) if event.after.flags & VAGUE else math(before, " ⇀* ", after)
             rule = f"Lemma {event.number + 1}" + ", the hypothesis" * (event.number in group)
@@ -234,7 +283,8 @@ def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) ->
             rule = (
                 f"{rule} runs to its end" if event.kind == "leave" else f"{condition} {event.kind}"
             )
-        cost = (", cost ", math(notation.count(event.cost))) if event.kind == "lemma" else ()
+        priced = event.kind == "lemma" or (event.kind == "rewrite" and event.cost != constant(1))
+        cost = (", cost ", math(notation.count(event.cost))) if priced else ()
         rows.append((("· " * min(event.depth, DEEPEST_INDENT), step), (rule, *cost)))
     yield Table(tuple(rows))
     if len(events) > MOST_LINES:

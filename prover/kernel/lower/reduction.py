@@ -214,7 +214,9 @@ class Reduction:
         before = self.families.label(attempt.pending[-1].term, attempt.bindings)
         side = kind == "holds" and len(attempt.pending) > 1 and attempt.pending[-2].condition == i
         depth = len(self.attempts) + 1
-        self.events.append(Event("side" if side else kind, depth, before, self.term, rule.number, i))
+        self.events.append(
+            Event("side" if side else kind, depth, before, self.term, rule.number, i)
+        )
         return attempt
 
     def _return(self, attempt: Attempt, node: Node) -> None:
