@@ -1,9 +1,13 @@
 """The answer in one line, for people and for the Termination Competition."""
 
+from collections.abc import Iterator
+
 from prover.kernel.growth import Growth
-from prover.kernel.verdict import Verdict
-from prover.render.document import Letter, Line, Row, math
-from prover.report.formulas import call, complexity_formula, growth_formula
+from prover.kernel.verdict import Bounds, Verdict
+from prover.render.document import Letter, Line, Math, Row, math
+from prover.report.formulas import call, complexity_formula, growth_formula, listed, names
+from prover.report.mixfix import as_written
+from prover.report.source import is_whole_module
 from prover.result import Result
 
 
@@ -11,37 +15,68 @@ def landau(letter: str, growth: Growth) -> Row:
     return call(Letter(letter), [growth_formula(growth)])
 
 
+def upper_class(growth: Growth, letter: str = "O") -> str | Math:
+    return f"finite ({growth.text})" if growth.kind == "finite" else math(landau(letter, growth))
+
+
+def class_line(bounds: Bounds) -> Line:
+    """Such as Θ(n), or O(n^2) and Ω(n)."""
+    return listed([(side,) for side in _sides(bounds)])
+
+
+def _sides(bounds: Bounds) -> Iterator[str | Math]:
+    """Θ only when both sides agree, base included."""
+    if bounds.diverges:
+        yield math("∞")
+        return
+    if bounds.upper is not None:
+        yield upper_class(bounds.upper.growth, "Θ" if bounds.tight else "O")
+    if bounds.lower is not None and not bounds.tight:
+        yield math(landau("Ω", bounds.lower.growth))
+
+
 def answer(verdict: Verdict, explained: bool = True) -> Line:
-    """Θ only when both sides agree, base included. If explained, it says why a run has no upper
-    bound."""
-    complexity = complexity_formula(verdict.goal)
-    if verdict.diverges:
-        return (math(complexity, " = ", "∞"),)
-    below: Line = ()
-    if verdict.lower is not None and not verdict.tight:
-        below = (math(complexity, " = ", landau("Ω", verdict.lower.growth)),)
-    if verdict.upper is None:
-        why = f" ({_why_unbounded(verdict)})" if explained and isinstance(verdict, Result) else ""
-        if not below:
-            return ("No bound on ", math(complexity), why)
-        return (*below, f"; no upper bound{why}") if why else below
-    upper = verdict.upper.growth
-    above: Line
-    if upper.kind == "finite":
-        above = (math(complexity), f" is finite ({upper.text})")
+    """It says which question it answers. If explained, also why a run has no upper bound."""
+    asked: Line = ()
+    if verdict.system.starts is not None and not is_whole_module(verdict.system):
+        asked = (" for ", *names(verdict.system.starts, most=3))
+    why = ""
+    if explained and isinstance(verdict, Result) and not verdict.proved:
+        why = f" ({_why_unbounded(verdict)})"
+    missing = f"; no upper bound{why}" if why else ""
+    line: Line
+    if verdict.evaluation == "innermost":
+        measure = "runtime" if verdict.goal == "runtime" else "derivational complexity"
+        found = (*class_line(verdict), missing) if class_line(verdict) else ("no bound", why)
+        line = (f"Innermost {measure}", *asked, ": ", *found)
+    elif verdict.upper is None and verdict.lower is None:
+        line = ("No bound on ", math(complexity_formula(verdict.goal)), *asked, why)
     else:
-        above = (math(complexity, " = ", landau("Θ" if verdict.tight else "O", upper)),)
-    return (*above, " and ", *below) if below else above
+        line = (*_equations(verdict), *asked, missing)
+    return as_written(verdict.system, tuple(part for part in line if part))
+
+
+def _equations(verdict: Verdict) -> Line:
+    """crc(n) = O(n^2) and crc(n) = Ω(n)."""
+    complexity = complexity_formula(verdict.goal)
+    return listed(
+        [
+            (math(complexity, " = ", side.formula),)
+            if isinstance(side, Math)
+            else (math(complexity), f" is {side}")
+            for side in _sides(verdict)
+        ]
+    )
 
 
 def _why_unbounded(result: Result) -> str:
     endings = {tried.ending for tried in result.attempts if tried.side == "upper"}
     if result.interrupted:
         return "interrupted"
-    if result.timed_out or endings == {"out of time"}:
+    if result.timed_out or "out of time" in endings:
         return "out of time"
     if "finished" in endings:
-        return "no interpretation found"
+        return "no interpretation found" if result.evaluation == "full" else "no proof found"
     return "the search failed" if endings else "none was sought"
 
 

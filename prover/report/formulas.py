@@ -1,11 +1,11 @@
 """Terms, rules and classes of growth as formulas."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 from prover.kernel.growth import Growth
-from prover.render.document import Formula, Letter, Name, Number, Power, Row, row
-from prover.rewriting.system import Goal, Rule
+from prover.render.document import Formula, Letter, Line, Name, Number, Power, Row, math, row
+from prover.rewriting.system import SIGNS, Condition, Goal, Rule
 from prover.rewriting.terms import Term, name_of, tokens
 
 N = Letter("n")
@@ -24,14 +24,37 @@ def call(head: Formula, args: Iterable[Formula]) -> Row:
     return row(head, "(", inside, ")") if inside.parts else row(head)
 
 
+def raised(base: Formula, exponent: int) -> Formula:
+    return base if exponent == 1 else Power(base, number(exponent))
+
+
+def listed(items: Sequence[Line], conjunction: str = "and") -> Line:
+    """a, b and c."""
+    separators = ["", *[", "] * (len(items) - 2), f" {conjunction} "]
+    return tuple(p for s, item in zip(separators, items, strict=False) for p in (s, *item) if p)
+
+
+def names(symbols: Iterable[str], conjunction: str = "and", most: int | None = None) -> Line:
+    items: list[Line] = [(math(Name(f)),) for f in symbols]
+    if most is not None and len(items) > most + 1:
+        items[most:] = [(f"{len(items) - most} more",)]
+    return listed(items, conjunction)
+
+
 def term_formula(term: Term) -> Row:
     return Row(tuple(t if isinstance(t, str) else Name(name_of(t)) for t in tokens(term)))
 
 
+def condition_formula(condition: Condition) -> Row:
+    return joined(f" {SIGNS[condition.relation]} ", map(term_formula, condition))
+
+
 def rule_formula(rule: Rule) -> Row:
-    step = row(term_formula(rule.lhs), " → ", term_formula(rule.rhs))
-    guards = [row(term_formula(a), " ≈ ", term_formula(b)) for a, b in rule.conditions]
-    return row(step, " ⇐ ", joined(", ", guards)) if guards else step
+    parts: list[Formula] = [term_formula(rule.lhs), " → ", term_formula(rule.rhs)]
+    if rule.conditions:
+        parts += [" ⇐ ", joined(", ", map(condition_formula, rule.conditions))]
+    marks = ["otherwise"] * rule.otherwise + [f"cost {rule.cost}"] * (rule.cost != 1)
+    return row(*parts, *[f" [{', '.join(marks)}]"] * bool(marks))
 
 
 def complexity_formula(goal: Goal) -> Row:
@@ -41,8 +64,11 @@ def complexity_formula(goal: Goal) -> Row:
 def growth_formula(growth: Growth) -> Row:
     """What stands inside O(…), for a polynomial or exponential class."""
     factors: list[Formula] = []
-    if growth.degree:
-        factors.append(N if growth.degree == 1 else Power(N, number(growth.degree)))
+    degree, logarithms = growth.finer or (growth.degree, 0)
+    if degree:
+        factors.append(raised(N, degree))
+    if logarithms:
+        factors.append(row(raised(Letter("log"), logarithms), " ", N))
     if growth.kind == "exponential":
         exponent = N if growth.base.root == 1 else row(N, "/", number(growth.base.root))
         factors.append(Power(number(growth.base.radicand), exponent))

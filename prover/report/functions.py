@@ -1,64 +1,74 @@
-"""The functions of an interpretation, and explicit bounds, as formulas."""
+"""The functions of a proof, and explicit bounds, as formulas."""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from math import ceil
 from fractions import Fraction
 
 from prover.kernel.algebra.functions import (
     COST,
     MIN,
     MONUS,
+    ONE,
     Atom,
     Exponential,
     Function,
     Monomial,
     Piece,
+    Rational,
     Variable,
+    of,
     operands,
 )
+from prover.kernel.algebra.estimates import Envelope
+from prover.kernel.bounds import Bound, Summand, in_n
 from prover.kernel.growth import Base, exponential
-from prover.render.document import Formula, Letter, Power, Row, Subscript, row
-from prover.report.formulas import call, growth_formula, joined, number
+from prover.render.document import Formula, Letter, Line, math, Power, Row, Subscript, row
+from prover.report.formulas import N, call, growth_formula, joined, number, raised
 
 Naming = Callable[[Variable], Formula]
 
 
-@dataclass(frozen=True)
-class Notation:
-    """|x|ₖ is size k of x. A plain x is its first size, or in Recipes A and B its value."""
-
-    recipe: str
-    plain: bool
-    """Whether functions use no size but the first, so that it needs no index."""
-
-    def naming(self, argument: Callable[[int], Formula]) -> Naming:
-        def name(x: Variable) -> Formula:
-            term = argument(x.argument)
-            if x.component == COST:
-                return call(Letter("cost"), [term]) if self.recipe == "c" else term
-            if self.plain and x.component == 1:
-                return term
-            return row("|", term, Subscript("|", number(x.component)))
-
-        return name
-
-
 def function_formula(p: Function, name: Naming) -> Row:
-    def leading_first(m: Monomial) -> tuple[bool, int, int, Monomial]:
+    return _polynomial(p, lambda atom, alone: _atom(atom, name, alone))
+
+
+def cost_formula(p: Function, name: Naming) -> Row:
+    """At least p, and easier to read: fractions other than halves are rounded up, and bˣ − 1 is
+    multiplied out. Atoms are not negative, so rounding a coefficient up keeps a bound."""
+    rounded = Function({m: k if k.denominator == 2 else ceil(k) for m, k in p.terms.items()})
+    powers = rounded.replace(lambda a: of(a) - ONE if isinstance(a, Exponential) else None)
+
+    def write(atom: Atom, alone: bool) -> Formula:
+        return _power(atom, name) if isinstance(atom, Exponential) else _atom(atom, name, alone)
+
+    return _polynomial(powers, write)
+
+
+def sum_formula(summands: Iterable[tuple[Rational, Sequence[Formula]]]) -> Row:
+    """Each summand is a coefficient and its factors."""
+    parts: list[Formula] = []
+    for k, factors in summands:
+        coefficient = [number(abs(k))] * (abs(k) != 1 or not factors)
+        sign = (" - " if k < 0 else " + ") if parts else "-" * (k < 0)
+        parts += [*[sign] * bool(sign), joined("·", [*coefficient, *factors])]
+    return row(*parts or [number(0)])
+
+
+def _polynomial(p: Function, write: Callable[[Atom, bool], Formula]) -> Row:
+    def leading_first(m: Monomial) -> tuple[bool, int, int, bool, Monomial]:
         costs = any(isinstance(a, Variable) and a.component == COST for a in m)
-        return not costs, -sum(isinstance(a, Exponential) for a in m), -len(m), m
+        return not costs, -sum(isinstance(a, Exponential) for a in m), -len(m), p.terms[m] < 0, m
 
-    summands = []
-    for m in sorted(p.terms, key=leading_first):
-        k, alone = p.terms[m], len(p.terms) == 1 and len(m) == 1 and p.terms[m] == 1
-        factors = [_power(_atom(a, name, alone), e) for a, e in Counter(m).items()]
-        summands.append(joined("·", [number(k)] * (k != 1 or not m) + factors))
-    return joined(" + ", summands or [number(0)])
+    alone = [(len(m), k) for m, k in p.terms.items()] == [(1, 1)]
+    return sum_formula(
+        (p.terms[m], [raised(write(a, alone), e) for a, e in Counter(m).items()])
+        for m in sorted(p.terms, key=leading_first)
+    )
 
 
-def _power(base: Formula, exponent: int) -> Formula:
-    return base if exponent == 1 else Power(base, number(exponent))
+def _power(atom: Exponential, name: Naming) -> Formula:
+    return Power(number(atom.base), function_formula(operands(atom)[0], name))
 
 
 def _atom(atom: Atom, name: Naming, alone: bool) -> Formula:
@@ -68,7 +78,7 @@ def _atom(atom: Atom, name: Naming, alone: bool) -> Formula:
     if isinstance(atom, Piece) and atom.tag != MONUS:
         return call(Letter("min" if atom.tag == MIN else "max"), inner)
     if isinstance(atom, Exponential):
-        difference = row(Power(number(atom.base), inner[0]), " - ", number(1))
+        difference = row(_power(atom, name), " - ", number(1))
     else:
         left, right = (
             row("(", formula, ")") if len(q.terms) > 1 or _is_difference(q) else formula
@@ -85,11 +95,19 @@ def _is_difference(p: Function) -> bool:
     )
 
 
-def bound_formula(summands: Sequence[tuple[Fraction, int, Base]]) -> Row:
-    """Σ k·nᵉ·βⁿ."""
-    parts: list[Formula] = []
-    for k, e, beta in summands:
-        factors = [growth_formula(exponential(beta, e))] * bool(e or beta.radicand != 1)
-        coefficient = [number(abs(k))] * (abs(k) != 1 or not factors)
-        parts += [" - " if k < 0 else " + ", joined("·", [*coefficient, *factors])]
-    return row(*parts[1:]) if parts else row(number(0))
+def bound_formula(bound: Bound) -> Row | None:
+    """In n, if the bound is explicit."""
+    if bound.summands is None:
+        return None
+
+    def factors(e: int, beta: Base) -> list[Formula]:
+        return [growth_formula(exponential(beta, e))] * bool(e or beta.radicand != 1)
+
+    levels = row("⌈", Subscript(Letter("log"), number(2)), " ", N, "⌉")
+    summands = [(k, [*factors(e, beta), levels]) for k, e, beta in in_n(bound.per_level)]
+    return sum_formula(summands + [(k, factors(e, beta)) for k, e, beta in bound.summands])
+
+
+def at_most(bound: Bound) -> Line:
+    formula = bound_formula(bound)
+    return (math(" ≤ ", formula),) if formula else (f" is at most {bound.growth.text}",)

@@ -1,140 +1,123 @@
-"""The whole proof: the answer, the system, each bound, and what stood in the way of one."""
+"""The whole report: the answer, the first screen, the rules, and the proof of each bound."""
 
-from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
-from prover.kernel.growth import Growth
+from prover.kernel.bounds import UpperProof
+from prover.kernel.growth import polynomial
 from prover.kernel.verdict import Verdict
-from prover.render.document import (
-    Block,
-    Document,
-    Heading,
-    Indented,
-    Line,
-    Name,
-    Table,
-    math,
-    paragraph,
-)
-from prover.report.answer import answer, landau
-from prover.report.formulas import N, complexity_formula, rule_formula
-from prover.result import Impasse, Result
-from prover.rewriting.system import Rule, System
+from prover.render.document import Block, Document, Heading, Indented, Section, paragraph
+from prover.report import summary
+from prover.report.answer import answer, class_line
+from prover.report.exposition import Exposition, anchor
+from prover.report.formulas import names
+from prover.report.measures import Glossary
+from prover.report.mixfix import blocks_as_written
+from prover.report.source import listing
+from prover.result import Result
 
-CLASSES = {"strong-cctrs": "a strong CCTRS", "cctrs": "a CCTRS, though not a strong one"}
+if TYPE_CHECKING:
+    from prover.kernel.lower import LowerBound
+
+CLASSES = {
+    "strong-cctrs": "a strong CCTRS",
+    "cctrs": "a CCTRS, though not a strong one",
+    "trs": "a TRS without conditions",
+    "deterministic": "a deterministic conditional system",
+}
+
+Expositions = Sequence[tuple[Exposition[Any], list[str]]]
+"""Each proof, with the functions whose bounds rest on it."""
 
 
-def proof_document(verdict: Verdict, title: str) -> Document:
-    """For a Result of `analyse` or a Verdict of `check`. The title names the problem."""
+def proof_document(verdict: Verdict, title: str, brief: bool = False) -> Document:
+    """For a Result of `analyse` or a Verdict of `check`. The title names the problem. If brief,
+    it ends before the rules and the proofs."""
     if verdict.classification is None:
-        blocks: list[Block] = [paragraph("The run ended before the input was read in full.")]
-        return Document(title, answer(verdict), tuple(blocks))
-    blocks = [*_scope(verdict), *_system(verdict)]
-    if verdict.upper is not None:
-        from prover.kernel.interpretations import CheckedInterpretation
-        from prover.report.upper import describe_upper
-
-        for proof in verdict.upper.proofs:
-            if isinstance(proof, CheckedInterpretation):
-                blocks += describe_upper(verdict.system, verdict.goal, proof)
-        if verdict.goal == "derivational":
-            blocks.append(paragraph("The upper bound also proves the system quasi-decreasing."))
-    if verdict.lower is not None:
-        from prover.report.lower import describe_lower
-
-        blocks += describe_lower(verdict.system, verdict.goal, verdict.lower)
+        note = paragraph("The run ended before the input was read in full.")
+        return Document(title, answer(verdict), (note,))
+    glossary = Glossary(verdict.system)
+    expositions = _expositions(verdict, glossary)
+    costs = {f: e.cost(f) for e, roots in expositions for f in roots if f in verdict.functions}
+    proofs = [] if brief else [*_uppers(verdict, expositions), *_lowers(verdict)]
+    table = summary.CostTable(verdict, glossary, costs, _targets(verdict, expositions, proofs))
+    blocks = [*summary.question(verdict), *table.short(), *summary.left_out(verdict.system)]
+    blocks += summary.costliest(verdict)
     if isinstance(verdict, Result):
-        blocks += _shortfall(verdict)
-    return Document(title, answer(verdict), tuple(blocks))
+        blocks += summary.diagnosis(verdict)
+    if not brief:
+        blocks += [Section(("All functions",), tuple(table.whole()))] * table.is_cut
+        blocks += [_rules(verdict), *proofs]
+    return Document(title, answer(verdict), blocks_as_written(verdict.system, blocks))
 
 
-def _scope(verdict: Verdict) -> Iterator[Block]:
-    """Where the answer is about something else than the file asks for."""
-    system = verdict.system
-    if system.is_overapproximated:
-        asked = [f"{system.strategy} rewriting"] if system.strategy != "full" else []
-        asked += ["relative rules"] if any(rule.cost == 0 for rule in system.rules) else []
-        yield paragraph(
-            f"The file has {' and '.join(asked)}. The answer is for full rewriting with every rule "
-            "counted. An upper bound for that holds for the file's question too. A lower bound "
-            "would not, so none is claimed."
-        )
+def _exposition(glossary: Glossary, verdict: Verdict, proof: UpperProof) -> Exposition[Any]:
+    from prover.kernel.interpretations import CheckedInterpretation
+    from prover.report.upper import InterpretationExposition
+
+    assert isinstance(proof, CheckedInterpretation)
+    return InterpretationExposition(glossary, verdict.goal, proof)
 
 
-def _system(verdict: Verdict) -> Iterator[Block]:
-    start = "basic term" if verdict.goal == "runtime" else "term"
-    yield paragraph(
-        math(complexity_formula(verdict.goal)),
-        f" is the greatest cost of reducing a {start} of size at most ",
-        math(N),
-        f". The system is {CLASSES[str(verdict.classification)]}",
-        ":" if verdict.system.rules else ", with no rules.",
-    )
-    if verdict.system.rules:
-        yield _rules(verdict.system.rules)
-
-
-def _rules(rules: Iterable[Rule]) -> Block:
-    rows = tuple(((f"({rule.number})",), (math(rule_formula(rule)),)) for rule in rules)
-    return Indented((Table(rows),))
-
-
-def _shortfall(result: Result) -> Iterator[Block]:
-    if not result.proved:
-        yield Heading(("No upper bound",))
-        yield Indented((paragraph(_ending(result)), *_impasse(result.system, result.impasse)))
-    elif result.timed_out or result.interrupted:
-        yield paragraph(f"{_stop(result)} Closer bounds may exist.")
-
-
-def _stop(result: Result) -> str:
-    cause = "The run was interrupted" if result.interrupted else "Time ran out"
-    return f"{cause} after {result.seconds:.1f} s."
-
-
-def _ending(result: Result) -> str:
-    endings = Counter(tried.ending for tried in result.attempts if tried.side == "upper")
-    if result.timed_out or result.interrupted:
-        opening = _stop(result)
-    elif endings:
-        opening = "The strategy was used up before time ran out."
-    else:
-        return "The strategy makes no attempt at one."
-    phrases = {
-        "finished": "found no interpretation",
-        "out of time": "ran out of {} share of the time",
-        "failed": "failed",
-    }
-    counts = [
-        f"{n} attempt{'s' * (n > 1)} {phrases[ending].format('their' if n > 1 else 'its')}"
-        for ending, n in endings.items()
+def _expositions(verdict: Verdict, glossary: Glossary) -> Expositions:
+    proofs = {id(p): (p, list[str]()) for p in (verdict.upper.proofs if verdict.upper else ())}
+    for f, own in verdict.functions.items():
+        if own.upper is not None:
+            proofs.setdefault(id(own.upper.proofs[0]), (own.upper.proofs[0], []))[1].append(f)
+    return [
+        (_exposition(glossary, verdict, proof), roots or list(proof.costs))
+        for proof, roots in proofs.values()
     ]
-    return f"{opening} {', '.join(counts)}." if counts else opening
 
 
-def _impasse(system: System, impasse: Impasse | None) -> Iterator[Block]:
-    if impasse is None:
-        return
-    place = {f: i for i, f in enumerate(system.defined)}
-    symbols = sorted((f for f in impasse.symbols if f in place), key=place.__getitem__)
-    rules = [system.numbered[k] for k in sorted(impasse.rules) if k in system.numbered]
-    if symbols:
-        yield paragraph("The search stuck at ", *_names(symbols), ", on:" if rules else ".")
-    if rules:
-        yield _rules(rules)
-    classes: dict[Growth, list[str]] = {}
-    for f in system.defined:
-        if f in impasse.confirmed:
-            classes.setdefault(impasse.confirmed[f], []).append(f)
-    if classes:
-        yield paragraph("For other symbols the kernel confirmed:")
-        rows = [(_class(growth), _names(classes[growth])) for growth in sorted(classes)]
-        yield Indented((Table(tuple(rows)),))
+def _rules(verdict: Verdict) -> Block:
+    system = verdict.system
+    kind = CLASSES[str(verdict.classification)]
+    if system.origin is not None:
+        line = f"The equations of {system.origin.module}, each with the rules that it became"
+    elif system.rules:
+        line = f"The rules, which form {kind}"
+    else:
+        return paragraph(f"The system is {kind}, with no rules.")
+    return Section((line,), (listing(system),))
 
 
-def _names(symbols: Iterable[str]) -> Line:
-    return tuple(part for f in symbols for part in (", ", math(Name(f))))[1:]
+def _uppers(verdict: Verdict, expositions: Expositions) -> Iterator[Section]:
+    for i, (exposition, roots) in enumerate(expositions):
+        section = exposition.section(roots, partial=len(roots) < len(verdict.functions))
+        note = [paragraph("The upper bound also proves the system quasi-decreasing.")]
+        proves_more = verdict.goal == "derivational" and verdict.evaluation == "full"
+        proves_more &= all(rule.cost for rule in verdict.system.rules)
+        yield replace(section, blocks=(*section.blocks, *note * proves_more), anchor=f"proof-{i}")
 
 
-def _class(growth: Growth) -> Line:
-    return ("finite",) if growth.kind == "finite" else (math(landau("O", growth)),)
+def _lowers(verdict: Verdict) -> Iterator[Section]:
+    """That of the whole, and those of other functions if they say more than Ω(1)."""
+    if verdict.lower is not None:
+        yield _lower(verdict, verdict.lower)
+    for f, own in verdict.functions.items():
+        if own.lower and own.lower is not verdict.lower and own.lower.growth > polynomial(0):
+            claim = class_line(replace(own, upper=None))
+            line = ("Lower bound for ", *names([f]), ": ", *claim)
+            yield replace(_lower(verdict, own.lower), line=line)
+
+
+def _lower(verdict: Verdict, bound: "LowerBound") -> Section:
+    from prover.report.lower import describe_lower
+
+    heading, body = describe_lower(verdict.system, verdict.goal, bound)
+    assert isinstance(heading, Heading) and isinstance(body, Indented)
+    return Section(heading.line, body.blocks, f"lower-{bound.root}")
+
+
+def _targets(verdict: Verdict, expositions: Expositions, proofs: list[Section]) -> dict[str, str]:
+    """Each function's own part of its upper bound, else that whole proof, else its lower bound."""
+    present = {b.anchor for p in proofs for b in (p, *p.blocks) if isinstance(b, Section)}
+    proof_of = {f: f"proof-{i}" for i, (_, roots) in enumerate(expositions) for f in roots}
+    return {
+        f: target
+        for f in verdict.functions
+        for target in (f"lower-{f}", proof_of.get(f), anchor(f))
+        if target and target in present
+    }

@@ -1,88 +1,314 @@
-"""The proof of an upper bound: the interpretation, its constraints, and the bound read off."""
+"""The proof by an interpretation: its functions, its constraints, and the bound read off."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
 
 from prover.kernel.algebra.compare import contradictory, relevant
-from prover.kernel.algebra.estimates import Envelope, Estimate
-from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function
-from prover.kernel.bounds import in_n
+from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function, Variable
+from prover.kernel.bounds import Bound
 from prover.kernel.interpretations import CheckedInterpretation
-from prover.kernel.interpretations.constraints import Constraint, Constraints, rule_variables
+from prover.kernel.interpretations.constraints import Constraint, Constraints, rivals, rule_variables
 from prover.kernel.interpretations.copies import Narrowed
-from prover.kernel.interpretations.interpretation import (
-    RUNNING,
-    Account,
-    Interpretation,
-    passing_on,
-)
-from prover.kernel.interpretations.proof import Proof
+from prover.kernel.interpretations.interpretation import RUNNING, Account, passing_on
 from prover.render.document import (
     Block,
     Formula,
-    Heading,
     Indented,
     Letter,
     Line,
     Math,
     Name,
     Paragraph,
+    Row,
+    Section,
     Subscript,
     Table,
     math,
     paragraph,
     row,
 )
-from prover.report.formulas import (
-    call,
-    complexity_formula,
-    joined,
-    number,
-    rule_formula,
-    term_formula,
-)
-from prover.report.functions import Naming, Notation, bound_formula, function_formula
-from prover.rewriting.calls import component_numbers, fallible
+from prover.report.exposition import Cost, Exposition, anchor
+from prover.report.formulas import N, call, joined, number, rule_formula, term_formula
+from prover.report.functions import Naming, at_most, cost_formula, function_formula
+from prover.report.measures import Glossary, Measure, X, legend, naming
+from prover.report.parameters import Parameters, letters
+from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
+from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import Level, ReplacementMap
 from prover.rewriting.system import Goal, Rule, System
-from prover.rewriting.terms import App, Var, substitute, variables
+from prover.rewriting.terms import App, Term, Var, substitute, variables
 
-LETTERS = "xyzuvw"
+LONGEST_SIDE = 7
+"""A side of a rule with more symbols is called ℓ or r."""
+T = Letter("t")
 
 
 def describe_upper(system: System, goal: Goal, bound: CheckedInterpretation) -> list[Block]:
-    proof = bound.proof
-    interpretation = proof.interpretation
-    component_of = component_numbers(interpretation.system)
-    rules = sorted(interpretation.system.rules, key=lambda rule: rule.number)
-    used = (x for p in _functions(interpretation) for x in p.variables())
-    notation = Notation(proof.recipe, all(x.component <= 1 for x in used))
-    head = ("Upper bound: ", Math(complexity_formula(goal)), *_at_most(bound.estimate))
-    return [
-        Heading((*head, f", by Recipe {bound.recipe.upper()}")),
-        *_narrowing(proof.narrowed),
-        Paragraph((*_activity(interpretation.replacement), *_legend(proof, notation))),
-        Indented((Table(tuple(_table(proof, notation))),)),
-        *(Indented(tuple(_rule(proof, notation, rule, component_of))) for rule in rules),
-        *_reading(goal, bound, notation),
-    ]
+    """The proof alone, for all the functions that it covers."""
+    return [InterpretationExposition(Glossary(system), goal, bound).section(list(bound.costs))]
 
 
-def _functions(interpretation: Interpretation) -> list[Function]:
-    return [p for meaning in interpretation.symbols.values() for p in meaning.components.values()]
+class InterpretationExposition(Exposition[CheckedInterpretation]):
+    def __init__(self, glossary: Glossary, goal: Goal, checked: CheckedInterpretation) -> None:
+        super().__init__(glossary, goal, checked)
+        self.interpretation = checked.proof.interpretation
+        self.narrowed = checked.proof.narrowed
+        self.system = self.interpretation.system
+        self.parameters = Parameters(self.system) if self.narrowed.copies else glossary.parameters
+        self.price = Letter("cost" if checked.recipe == "c" else "value")
+
+    @property
+    def method(self) -> str:
+        return f"Recipe {self.checked.recipe.upper()}"
+
+    @cached_property
+    def measures(self) -> Mapping[int, Measure]:
+        """The sizes, and the cost of a constructor term unless that is 0."""
+        interpretation = self.interpretation
+        first = 1 if interpretation.constructor_terms_are_free else COST
+        own = {c: interpretation.symbols[c].components for c in self.system.constructors}
+        return self.glossary.measures(
+            {
+                k: {c: functions[k] for c, functions in own.items() if k in functions}
+                for k in range(first, interpretation.dimension + 1)
+            }
+        )
+
+    def cost(self, f: str) -> Cost:
+        measures = self.measures
+        p = self.interpretation.symbols[f].cost
+        p = p.substitute(lambda x: None if x.component in measures else ZERO)
+        formula = cost_formula(p, naming(measures, self.glossary.parameters.of(f)))
+        return Cost(formula, [measures[x.component] for x in p.variables()])
+
+    def blocks(self, roots: Sequence[str]) -> Iterator[Block]:
+        needed = set(reachable(call_graph(self.system), roots))
+        yield from _narrowing(self.narrowed, needed)
+        yield Paragraph((*_activity(self.interpretation.replacement), *self._conventions()))
+        if rows := list(self._constructors()):
+            yield Indented((Table(tuple(rows)),))
+        for f in self.system.defined:
+            if f in needed:
+                head = (math(self.parameters.call(f)),)
+                yield Section(head, tuple(self._function(f)), anchor(f) if f in roots else None)
+        yield from self._reading()
+
+    def component(self, k: int, term: Formula) -> Row:
+        return call(self.price, [term]) if k == COST else self.measures[k].of(term)
+
+    def naming(self, argument: Callable[[int], Formula]) -> Naming:
+        return lambda x: self.component(x.component, argument(x.argument))
+
+    def _conventions(self) -> Iterator[str | Math]:
+        meanings = self.interpretation.symbols.values()
+        functions = [p for meaning in meanings for p in meaning.components.values()]
+        if self.interpretation.dimension:
+            yield " A measure of a call bounds that of all its reducts, and is unbounded if not given."
+        if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
+            yield from (" ", math(X, " ∸ ", Letter("y")), " subtracts, but not below 0.")
+        if any(k.denominator > 1 for p in functions for k in p.terms.values()):
+            yield " Values are rounded down."
+        if any(meaning.budgets for meaning in meanings):
+            yield " Brackets hold the budgets for attempts that may fail; the rest is the own cost."
+        if any(account.advance for account in self.interpretation.accounts.values()):
+            yield " An attempt may also take an advance from the own cost."
+        yield " Inequalities with a constant on the right that plainly hold are left out."
+
+    def _equation(self, f: str, k: int, summands: Callable[[Naming], list[Formula]]) -> Math:
+        arguments = self.parameters.of(f)
+        value = joined(" + ", summands(self.naming(lambda i: arguments[i - 1])) or [number(0)])
+        return math(self.component(k, call(Name(f), arguments)), " = ", value)
+
+    def _size_equation(self, f: str, k: int) -> Math:
+        size = self.interpretation.symbols[f].sizes[k]
+        return self._equation(f, k, lambda name: [function_formula(size, name)])
+
+    def _cost_equation(self, f: str) -> Math:
+        meaning = self.interpretation.symbols[f]
+        return self._equation(
+            f,
+            COST,
+            lambda name: [
+                *[function_formula(meaning.own, name)] * bool(meaning.own),
+                *(row("[", function_formula(p, name), "]") for p in meaning.budgets),
+            ],
+        )
+
+    def _constructors(self) -> Iterator[tuple[Line, ...]]:
+        interpretation, constructors = self.interpretation, self.system.constructors
+        for k in range(1, interpretation.dimension + 1):
+            own = [c for c in constructors if interpretation.symbols[c].sizes.get(k)]
+            yield (self.measures[k].definition(self._size_equation(c, k) for c in own),)
+        replacement = interpretation.replacement
+        costly = [
+            c for c in constructors if interpretation.symbols[c].own != passing_on(replacement, c)
+        ]
+        yield from (((self._cost_equation(c),),) for c in costly)
+        if any(replacement.active(c) for c in constructors if c not in costly):
+            which = "any other" if costly else "a"
+            yield ((f"The {self.price.text} of {which} constructor sums its active arguments'.",),)
+
+    def _function(self, f: str) -> Iterator[Block]:
+        rows = [((self._size_equation(f, k),),) for k in sorted(self.interpretation.symbols[f].sizes)]
+        yield Table((*rows, ((self._cost_equation(f), *self._holders(f)),)))
+        plain = []
+        for rule in sorted(self.system.defined[f], key=lambda rule: rule.number):
+            if lines := tuple((line,) for line in self._rule(rule)):
+                entries = self.narrowed.entries
+                origin = f", from rule {entries[rule.number - 1][1]}" if entries else ""
+                yield paragraph(f"({rule.number}) ", math(rule_formula(rule)), origin)
+                yield Indented((Table(lines),))
+            else:
+                plain.append(str(rule.number))
+        if plain:
+            yield paragraph(f"({', '.join(plain)}) Each inequality holds term by term.")
+
+    def _holders(self, f: str) -> Line:
+        groups = []
+        for i in range(len(self.interpretation.symbols[f].budgets)):
+            rules = (rule.number for rule in self.system.defined[f])
+            holders = sorted(r for r in rules if i in self.interpretation.account(r).budgets)
+            groups.append("/".join(map(str, holders)) or "none")
+        return (f", with budgets for rules {', '.join(groups)}",) if groups else ()
+
+    @cached_property
+    def _component_of(self) -> dict[str, int]:
+        return component_numbers(self.system)
+
+    def _rule(self, rule: Rule) -> Iterator[Line]:
+        """Each inequality as a chain: its left side in the rule's terms, both sides worked out,
+        and its right side in the rule's terms."""
+        names, constraints = rule_variables(rule), Constraints(self.interpretation, rule)
+
+        def argument(i: int) -> Formula:
+            if i == RUNNING:
+                return T
+            return Name(names[i - 1].name) if i <= len(names) else Subscript(Letter("u"), number(i))
+
+        name = self.naming(argument)
+        calls = not all(map(self.system.is_constructor_term, evaluated(rule)))
+        yield from self._account(constraints.account, rule, name)
+        for c in constraints.all(self._component_of):
+            if c.difference.is_nonnegative and (c.right.is_constant or not calls):
+                continue
+            left, right = self._sources(c, constraints)
+            sides = [function_formula(p, name) for p in (c.left, c.right)]
+            chain = [left, " = "] * (left != sides[0]) + [sides[0], " ≥ ", sides[1]]
+            chain += [" = ", right] * (right != sides[1])
+            facts = [] if c.difference.is_nonnegative else relevant(c.facts, c.difference)
+            given = (", given ", _inequalities(facts, name)) if facts else ()
+            yield (*[f"condition {c.number}: "] * (c.kind == "condition"), math(*chain), *given)
+        if constraints.dead:
+            yield (f"condition {constraints.dead} never holds: ", *self._why_dead(constraints, name))
+
+    def _sources(self, c: Constraint, constraints: Constraints) -> tuple[Row, Row]:
+        """Where the two sides come from. Summands that are 0 are left out."""
+        rule, account = constraints.rule, constraints.account
+        lhs, rhs = _side(rule.lhs, "ℓ"), _side(rule.rhs, "r")
+        own, advances = call(Letter("own"), [lhs]), Letter("advances")
+        if c.kind in ("descent", "advance"):
+            return own, row(advances, *[" + ", number(1)] * (c.kind == "descent"))
+        k = c.number if c.kind == "size" else COST
+        last = c.number if c.kind == "condition" else len(rule.conditions)
+        left: list[Formula] = []
+        right: list[Formula] = []
+        if c.kind == "size":
+            left.append(self.component(k, lhs))
+        else:
+            stepped = c.kind == "step" or last > fallible(rule)
+            held = len(account.budgets)
+            if stepped and held == len(constraints.meaning.budgets):
+                left.append(self.component(COST, lhs))
+            else:
+                left += [own] * stepped + [call(Letter("budget"), [lhs])] * bool(held)
+                left += [Letter("advance")] * bool(account.advance and not stepped)
+            right += [advances] * (stepped and _others_advance(constraints))
+            right += [number(rule.cost or 1)] * stepped
+        for j, (a, b) in enumerate(rule.conditions[:last], 1):
+            values = constraints.conditions[j - 1]
+            right += self._aside(account, j, k, a, values[0][k])
+            if j < last or c.kind != "condition":
+                left += self._aside(account, j, k, b, values[1][k])
+        if c.kind != "condition" and constraints.result[k]:
+            right.append(self.component(k, rhs))
+        return joined(" + ", left or [number(0)]), joined(" + ", right or [number(0)])
+
+    def _aside(self, account: Account, j: int, k: int, term: Term, value: Function) -> list[Row]:
+        if account.helper(j, k) != Account().helper(j, k):
+            return [call(_helper_name(j, k), [term_formula(term)])]
+        return [self.component(k, term_formula(term))] * bool(k == COST and value)
+
+    def _account(self, account: Account, rule: Rule, name: Naming) -> Iterator[Line]:
+        if account.advance:
+            yield (math(Letter("advance"), " = ", function_formula(account.advance, name)),)
+        for (j, k), helper in sorted(account.helpers.items()):
+            if helper != Account().helper(j, k):
+                value = math(call(_helper_name(j, k), [T]), " = ", function_formula(helper, name))
+                term = math(term_formula(rule.conditions[j - 1].term))
+                yield (value, " is set aside while ", term, " runs")
+
+    def _why_dead(self, constraints: Constraints, name: Naming) -> Line:
+        assert constraints.dead
+        j = constraints.dead
+        (a, b), condition = constraints.conditions[j - 1], constraints.rule.conditions[j - 1]
+        for k in range(1, self.interpretation.dimension + 1):
+            if contradictory([a[k] - b[k]]):
+                term, pattern = (
+                    math(self.component(k, term_formula(t)), " = ", function_formula(v[k], name))
+                    for t, v in zip(condition, (a, b), strict=True)
+                )
+                return term, ", but ", pattern
+        return "no measures have ", _inequalities(constraints.implied(j), name)
+
+    def _reading(self) -> Iterator[Block]:
+        proof, runtime, n = self.checked.proof, self.goal == "runtime", math(N)
+        if proof.potential:
+            phi = Letter("Φ")
+            function = function_formula(proof.potential.function, self.naming(lambda _: X))
+            way = "plus the sum" if proof.potential.form == "sum" else "times the product"
+            yield paragraph(
+                *("Let ", math(call(phi, [X]), " = ", function), ". At every symbol, ", math(phi)),
+                *(" is at most ", math(number(proof.potential.factor)), f" {way} of its "),
+                *("arguments' ", math(phi), ". The bound follows by induction on the term."),
+            )
+            return
+        limits = [
+            part
+            for k, estimate in sorted(self.checked.values.items())
+            if k != COST or (runtime and COST in self.measures)
+            for part in (", ", math(self.component(k, T)), *at_most(Bound(estimate)))
+        ]
+        term = "A constructor term " if runtime else "A term "
+        start = (term, math(T), " of ", n, " symbols has ", *limits[1:], ". ") if limits else ()
+        if runtime:
+            end = ("The bound is the greatest cost of a call whose arguments share ", n, " symbols.")
+        else:
+            end = ("The bound is the greatest cost that ", n, " symbols add up to.")
+        yield paragraph(*start, *end)
 
 
-def _at_most(estimate: Estimate) -> Line:
-    if isinstance(estimate, Envelope):
-        return (math(" ≤ ", bound_formula(in_n(estimate))),)
-    return (f" is at most {estimate.growth.text}",)
+def _others_advance(constraints: Constraints) -> bool:
+    rule = constraints.rule
+    return any(other is not rule for other in rivals(constraints.interpretation, rule))
 
 
-def _letter(i: int, arity: int) -> str:
-    return LETTERS[i - 1] if arity <= len(LETTERS) else f"x{i}"
+def _helper_name(j: int, k: int) -> Formula:
+    """Hⱼ for the cost, and Sⱼ,ₖ for size k."""
+    if k == COST:
+        return Subscript(Letter("H"), number(j))
+    return Subscript(Letter("S"), row(number(j), ",", number(k)))
 
 
-def _narrowing(narrowed: Narrowed) -> Iterator[Block]:
+def _side(term: Term, letter: str) -> Formula:
+    return term_formula(term) if term.size <= LONGEST_SIDE else Letter(letter)
+
+
+def _inequalities(facts: Iterable[Function], name: Naming) -> Math:
+    sides = ([function_formula(p, name) for p in d.parts] for d in facts)
+    return math(joined(", ", (joined(" ≥ ", pair) for pair in sides)))
+
+
+def _narrowing(narrowed: Narrowed, needed: set[str]) -> Iterator[Block]:
     if not narrowed.copies:
         return
     yield paragraph(
@@ -92,10 +318,11 @@ def _narrowing(narrowed: Narrowed) -> Iterator[Block]:
     rows = []
     for name, shape in narrowed.copies.items():
         holes = variables(shape)
-        letters = {x: Var(_letter(i, len(holes))) for i, x in enumerate(holes, 1)}
-        copy, original = App(name, tuple(letters.values())), substitute(shape, letters)
+        renamed: dict[Var, Term] = {x: Var(f"x{i}") for i, x in enumerate(holes, 1)}
+        copy, original = App(name, tuple(renamed.values())), substitute(shape, renamed)
         remark = () if name in narrowed.system.defined else ("no rule can match",)
-        rows.append(((math(term_formula(copy)),), ("is ", math(term_formula(original))), remark))
+        if name in needed or remark:
+            rows.append(((math(term_formula(copy)),), ("is ", math(term_formula(original))), remark))
     yield Indented((Table(tuple(rows)),))
 
 
@@ -114,231 +341,3 @@ def _activity(replacement: ReplacementMap) -> Line:
     if Level.FLAT in arguments.values():
         line.append(" So does one marked !, as soon as its root is a constructor.")
     return tuple(line)
-
-
-def _legend(proof: Proof, notation: Notation) -> Line:
-    interpretation, x = proof.interpretation, Letter("x")
-    functions = _functions(interpretation)
-    line: list[str | Math] = []
-    if interpretation.dimension and notation.plain:
-        line += [
-            " In a formula, ",
-            math(x),
-            " is the size of " if interpretation.dimension == 1 else " is size 1 of ",
-            math(x),
-            ".",
-        ]
-    elif interpretation.dimension:
-        line += [
-            " ",
-            math("|", x, Subscript("|", Letter("k"))),
-            " is size ",
-            math(Letter("k")),
-            " of ",
-            math(x),
-            ".",
-        ]
-    if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
-        line += [" ", math(x, " ∸ ", Letter("y")), " subtracts, but not below 0."]
-    if any(k.denominator > 1 for p in functions for k in p.terms.values()):
-        line.append(" Values are rounded down.")
-    if any(meaning.budgets for meaning in interpretation.symbols.values()):
-        line.append(" Brackets hold the budgets for attempts that may fail.")
-    if any(account.advance for account in interpretation.accounts.values()):
-        line.append(" An attempt may also take an advance from the cost outside the brackets.")
-    return tuple(line)
-
-
-def _signature(proof: Proof, notation: Notation, f: str) -> tuple[Formula, Naming]:
-    arity = proof.interpretation.system.signature[f]
-
-    def argument(i: int) -> Formula:
-        return Letter(_letter(i, arity))
-
-    head = call(Name(f), map(argument, range(1, arity + 1)))
-    return head, notation.naming(argument)
-
-
-def _table(proof: Proof, notation: Notation) -> Iterator[tuple[Line, ...]]:
-    interpretation = proof.interpretation
-    system = interpretation.system
-    symbols = [*system.constructors, *system.defined]
-
-    def section(label: str, rows: list[tuple[Line, Line]]) -> Iterator[tuple[Line, ...]]:
-        return (((label,) if i == 0 else (), *cells) for i, cells in enumerate(rows))
-
-    for k in range(1, interpretation.dimension + 1):
-        rows: list[tuple[Line, Line]] = []
-        for f in symbols:
-            size, (head, name) = (
-                interpretation.symbols[f].sizes.get(k),
-                _signature(proof, notation, f),
-            )
-            if size is not None and (size or f in system.defined):
-                rows.append(((math(head, " = ", function_formula(size, name)),), ()))
-        rest = ["other constructors 0"]
-        if any(k not in interpretation.symbols[f].sizes for f in system.defined):
-            rest.append("other calls unbounded")
-        label = "size" if interpretation.dimension == 1 else f"size {k}"
-        yield from section(label, [*rows, ((", ".join(rest),), ())])
-    rows = []
-    for f in symbols:
-        meaning, (head, name) = interpretation.symbols[f], _signature(proof, notation, f)
-        if meaning.cost != passing_on(interpretation.replacement, f):
-            parts = [function_formula(meaning.own, name)] * bool(meaning.own)
-            parts += [row("[", function_formula(p, name), "]") for p in meaning.budgets]
-            rows.append(((math(head, " = ", joined(" + ", parts)),), _holders(interpretation, f)))
-    if len(rows) < len(symbols):
-        passes = any(interpretation.replacement.active(c) for c in system.constructors)
-        rows.append((("others: the sum over the active arguments" if passes else "others 0",), ()))
-    yield from section("cost" if proof.recipe == "c" else "value", rows)
-
-
-def _holders(interpretation: Interpretation, f: str) -> Line:
-    groups = []
-    for i in range(len(interpretation.symbols[f].budgets)):
-        rules = interpretation.system.defined[f]
-        holders = [r for r in rules if i in interpretation.account(r.number).budgets]
-        groups.append("/".join(map(str, sorted(r.number for r in holders))) or "none")
-    return (f"budgets of rules {', '.join(groups)}",) if groups else ()
-
-
-def _rule(
-    proof: Proof, notation: Notation, rule: Rule, component_of: dict[str, int]
-) -> Iterator[Block]:
-    interpretation, names = proof.interpretation, rule_variables(rule)
-    constraints = Constraints(interpretation, rule)
-
-    def argument(i: int) -> Formula:
-        if i == RUNNING:
-            return Letter("t")
-        return Name(names[i - 1].name) if i <= len(names) else Subscript(Letter("u"), number(i))
-
-    name = notation.naming(argument)
-
-    rows = list(_account(constraints.account, rule, name, interpretation.dimension))
-    for c in _net(constraints.all(component_of)):
-        if c.right and (c.kind != "size" or c.left != c.right or not c.left.is_constant):
-            line: Line = (math(_inequality(name, c.left, c.right)),)
-            if not c.difference.is_nonnegative and (facts := relevant(c.facts, c.difference)):
-                line += (
-                    ", given ",
-                    math(joined(", ", (_inequality(name, *d.parts) for d in facts))),
-                )
-            rows.append((_purpose(c, rule, interpretation.dimension), line))
-    if constraints.dead:
-        reason = _why_dead(constraints, constraints.dead, name)
-        rows.append(((f"condition {constraints.dead} never holds:",), reason))
-    origin = (
-        f"    from rule {proof.narrowed.entries[rule.number - 1][1]}"
-        if proof.narrowed.entries
-        else ""
-    )
-    yield paragraph(f"({rule.number}) ", math(rule_formula(rule)), origin)
-    yield Indented((Table(tuple(rows)),))
-
-
-def _inequality(name: Naming, left: Function, right: Function) -> Formula:
-    return row(function_formula(left, name), " ≥ ", function_formula(right, name))
-
-
-def _why_dead(constraints: Constraints, j: int, name: Naming) -> Line:
-    (a, b), dimension = constraints.conditions[j - 1], constraints.interpretation.dimension
-    for k in range(1, dimension + 1):
-        if contradictory([a[k] - b[k]]):
-            term, pattern = (math(function_formula(value[k], name)) for value in (a, b))
-            return (
-                f"{_size(k, dimension)} is ",
-                term,
-                " for its term and ",
-                pattern,
-                " for its pattern",
-            )
-    facts = (_inequality(name, *d.parts) for d in constraints.implied(j))
-    return "no sizes have ", math(joined(", ", facts))
-
-
-def _net(constraints: Iterable[Constraint]) -> Iterator[Constraint]:
-    """Where it is plain, leave out on both sides what earlier conditions have spent."""
-    spent = ZERO
-    for c in constraints:
-        plain = (c.left - spent).is_nonnegative and (c.right - spent).is_nonnegative
-        yield replace(c, left=c.left - spent, right=c.right - spent) if plain else c
-        if c.kind == "condition":
-            spent = c.right
-
-
-def _account(
-    account: Account, rule: Rule, name: Naming, dimension: int
-) -> Iterator[tuple[Line, Line]]:
-    if account.advance:
-        yield ("advance from the own cost:",), (math(function_formula(account.advance, name)),)
-    for (j, k), helper in sorted(account.helpers.items()):
-        if helper != Account().helper(j, k):
-            what = "set aside" if k == COST else _size(k, dimension) + " set aside"
-            term = math(Letter("t"), " = ", term_formula(rule.conditions[j - 1].term))
-            yield (f"{what} for ", term, ":"), (math(function_formula(helper, name)),)
-
-
-def _size(k: int, dimension: int) -> str:
-    return "size" if dimension == 1 else f"size {k}"
-
-
-def _purpose(c: Constraint, rule: Rule, dimension: int) -> Line:
-    if c.kind == "condition":
-        payer = "the budget pays" if c.number <= fallible(rule) else "the own cost pays"
-        return f"{payer} for ", math(term_formula(rule.conditions[c.number - 1].term)), ":"
-    if c.kind == "size":
-        return (f"{_size(c.number, dimension)} does not grow:",)
-    return {
-        "step": ("the step is paid:",),
-        "descent": ("recursion in a condition pays:",),
-        "advance": ("the own cost covers the advances:",),
-    }[c.kind]
-
-
-def _reading(goal: Goal, bound: CheckedInterpretation, notation: Notation) -> Iterator[Block]:
-    proof = bound.proof
-    dimension = proof.interpretation.dimension
-    limits: list[str | Math] = []
-    t = Letter("t")
-    for k, estimate in sorted(bound.values.items()):
-        if k != COST or (goal == "runtime" and not proof.interpretation.constructor_terms_are_free):
-            size = (
-                row("|", t, Subscript("|", number(k)))
-                if dimension > 1
-                else call(Letter("size"), [t])
-            )
-            limits += [
-                ", " if limits else "",
-                math(call(Letter("value"), [t]) if k == COST else size),
-            ]
-            limits += _at_most(estimate)
-    n = math(Letter("n"))
-    if proof.potential:
-        name = notation.naming(lambda _: Letter("x"))
-        phi, factor = (
-            function_formula(proof.potential.function, name),
-            number(proof.potential.factor),
-        )
-        way = "plus the sum" if proof.potential.form == "sum" else "times the product"
-        yield paragraph(
-            *("Let ", math(call(Letter("Φ"), [Letter("x")]), " = ", phi), ". At every symbol, "),
-            *(math(Letter("Φ")), " is at most ", math(factor), f" {way} of its arguments' "),
-            *(math(Letter("Φ")), ". The bound follows by induction on the term."),
-        )
-    elif goal == "derivational":
-        start = ("A term ", math(t), " of ", n, " symbols has ", *limits, ". ") if limits else ()
-        yield paragraph(*start, "The bound is the greatest cost that ", n, " symbols add up to.")
-    else:
-        start = (
-            ("A constructor term ", math(t), " of ", n, " symbols has ", *limits, ". ")
-            if limits
-            else ()
-        )
-        yield paragraph(
-            *start,
-            "The bound is the greatest cost of a basic term, whose arguments share its ",
-            n,
-            " symbols.",
-        )

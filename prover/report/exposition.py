@@ -1,0 +1,55 @@
+"""What the report asks of each kind of proof for an upper bound."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from typing import Generic, NamedTuple, TypeVar
+
+from prover.kernel.bounds import UpperProof, envelope
+from prover.render.document import Block, Line, Math, Row, Section
+from prover.report.formulas import complexity_formula, names
+from prover.report.functions import at_most
+from prover.report.measures import Glossary, Measure
+from prover.rewriting.system import Goal
+
+Checked = TypeVar("Checked", bound=UpperProof)
+
+
+class Cost(NamedTuple):
+    """A bound on a call, in the measures of its arguments."""
+
+    formula: Row
+    measures: Sequence[Measure]
+
+
+def anchor(f: str) -> str:
+    """Of the part of a proof that is about f."""
+    return f"upper-{f}"
+
+
+class Exposition(ABC, Generic[Checked]):
+    """A proof that the kernel has accepted, put into words."""
+
+    def __init__(self, glossary: Glossary, goal: Goal, checked: Checked) -> None:
+        self.glossary, self.goal, self.checked = glossary, goal, checked
+
+    @property
+    @abstractmethod
+    def method(self) -> str:
+        """What follows "by" in the heading."""
+
+    @abstractmethod
+    def blocks(self, roots: Sequence[str]) -> Iterable[Block]:
+        """As much of the proof as the bounds for these functions rest on."""
+
+    def cost(self, f: str) -> Cost | None:
+        """For crc, over `glossary.parameters.of(f)`. None if the proof has a bound in n only."""
+        return None
+
+    def section(self, roots: Sequence[str], partial: bool = False) -> Section:
+        costs = self.checked.costs
+        bound = envelope(costs[f] for f in roots) if roots else self.checked
+        whom: Line = (" for ", *names(roots, most=4)) if partial else ()
+        claim = (Math(complexity_formula(self.goal)), *at_most(bound))
+        return Section(
+            ("Upper bound", *whom, ": ", *claim, f", by {self.method}"), tuple(self.blocks(roots))
+        )

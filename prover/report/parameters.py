@@ -1,0 +1,78 @@
+"""Names for the arguments of a function, taken from the user's own variables."""
+
+from collections import Counter
+from functools import cached_property
+from itertools import chain, count
+
+from prover.render.document import Formula, Letter, Name, Row, Subscript
+from prover.report.formulas import call, number
+from prover.rewriting.system import System
+from prover.rewriting.terms import App, Var, subterms
+from prover.search.sorts import Sorts, infer_sorts
+
+LETTERS = "xyzuvw"
+
+
+def letters(arity: int) -> list[Formula]:
+    if arity <= len(LETTERS):
+        return [Letter(x) for x in LETTERS[:arity]]
+    return [Subscript(Letter("x"), number(i)) for i in range(1, arity + 1)]
+
+
+class Parameters:
+    def __init__(self, system: System) -> None:
+        self.system = system
+
+    @cached_property
+    def sorts(self) -> Sorts:
+        return infer_sorts(self.system)
+
+    def call(self, f: str) -> Row:
+        return call(Name(f), self.of(f))
+
+    def of(self, f: str) -> list[Formula]:
+        """The variable that a rule has as that argument, else one of its sort inside the pattern,
+        else one that other rules use for the sort."""
+        if f not in self.system.defined:
+            return letters(self.system.signature[f])
+        columns = list(zip(*(rule.lhs.args for rule in self.system.defined[f]), strict=True))
+        names: dict[int, str] = {}
+
+        def choose(i: int, candidates: list[str]) -> None:
+            free = [x for x in candidates if x not in names.values()]
+            if free and i not in names:
+                names[i] = Counter(free).most_common(1)[0][0]
+
+        for i, column in enumerate(columns, 1):
+            choose(i, [t.name for t in column if isinstance(t, Var)])
+        for i, column in enumerate(columns, 1):
+            sort = self.sorts.of[f, i]
+            inner = [pair for t in column if isinstance(t, App) for pair in self._variables(t)]
+            tails = [x for x, s in inner if s == sort]
+            if len(set(tails)) == 1:
+                choose(i, tails)
+            choose(i, self._by_sort.get(sort, []))
+            choose(i, tails)
+            spare = chain(LETTERS, (f"x{k}" for k in count(1)))
+            taken = {*names.values(), *self.system.signature}
+            choose(i, [next(x for x in spare if x not in taken)])
+        return [Name(names[i]) for i in sorted(names)]
+
+    def _variables(self, pattern: App) -> list[tuple[str, int]]:
+        return [
+            (arg.name, self.sorts.of[t.symbol, i])
+            for t in subterms(pattern)
+            if isinstance(t, App)
+            for i, arg in enumerate(t.args, 1)
+            if isinstance(arg, Var)
+        ]
+
+    @cached_property
+    def _by_sort(self) -> dict[int, list[str]]:
+        """The variables that stand as whole arguments."""
+        names: dict[int, list[str]] = {}
+        for rule in self.system.rules:
+            for i, arg in enumerate(rule.lhs.args, 1):
+                if isinstance(arg, Var):
+                    names.setdefault(self.sorts.of[rule.lhs.symbol, i], []).append(arg.name)
+        return names
