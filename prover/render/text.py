@@ -112,7 +112,9 @@ class _Writer:
         ]
         widths = fitted(wanted, WIDTH - indent - 2 * (len(wanted) - 1))
         for row in cells:
-            wrapped = [wrap(cell, width, hang=2) for cell, width in zip(row, widths, strict=False)]
+            wrapped = [
+                wrap(cell, width, hang=True) for cell, width in zip(row, widths, strict=False)
+            ]
             for texts in zip_longest(*wrapped, fillvalue=""):
                 padded = (t + " " * (w - columns(t)) for t, w in zip(texts, widths, strict=False))
                 yield " " * indent + "  ".join(padded)

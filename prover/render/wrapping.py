@@ -19,17 +19,17 @@ def columns(text: str) -> int:
     return len(text) + wide - sum(unicodedata.combining(c) > 0 for c in text)
 
 
-def wrap(stretches: Iterable[Stretch], room: int, hang: int = 0) -> list[str]:
-    """Lines after the first are set in by `hang`. A name is never broken, however long."""
+def wrap(stretches: Iterable[Stretch], room: int, hang: bool = False) -> list[str]:
+    """A line that continues a formula is set in, and with `hang` all but the first are. A name is
+    never broken, however long."""
     stretches = list(stretches)
     text = "".join(text for text, _ in stretches)
     if columns(text) <= room:
         return [text]
     penalties = _penalties(stretches)
     lines: list[str] = []
-    start = 0
+    start, margin = 0, ""
     while True:
-        margin = " " * hang * bool(lines)
         end, used = start, len(margin)
         while end < len(text) and (used := used + columns(text[end])) <= room:
             end += 1
@@ -43,6 +43,7 @@ def wrap(stretches: Iterable[Stretch], room: int, hang: int = 0) -> list[str]:
                 else next(beyond, len(text))
             )
         lines.append(margin + text[start:end])
+        margin = "  " if hang or penalties.get(end) else ""
         start = end + text.startswith(" ", end)
         if start >= len(text):
             return lines

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from math import ceil
-from fractions import Fraction
 
 from prover.kernel.algebra.functions import (
     COST,
@@ -20,10 +19,9 @@ from prover.kernel.algebra.functions import (
     of,
     operands,
 )
-from prover.kernel.algebra.estimates import Envelope
-from prover.kernel.bounds import Bound, Summand, in_n
+from prover.kernel.bounds import Bound, in_n
 from prover.kernel.growth import Base, exponential
-from prover.render.document import Formula, Letter, Line, math, Power, Row, Subscript, row
+from prover.render.document import Formula, Letter, Line, Power, Row, Subscript, math, row
 from prover.report.formulas import N, call, growth_formula, joined, number, raised
 
 Naming = Callable[[Variable], Formula]

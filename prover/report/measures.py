@@ -227,7 +227,7 @@ class _Namer:
         homes = {self.sorts.of[c, RESULT] for c in counted}
         entered: dict[Slot, None] = {}
         skipped: dict[Slot, None] = {}
-        for j, c in ((j, c) for j in states for s in self.domain(j) for c in self.of_sort[s]):
+        for j, c in ((i, c) for i in states for s in self.domain(i) for c in self.of_sort[s]):
             p = self.definitions[j].get(c, ZERO)
             passed = {x.argument: x.component for x in p.variables()}
             if bool(p.constant) != (c in counted) or len(passed) < len(p.variables()):

@@ -35,7 +35,9 @@ def cite(system: System, rules: Iterable[int], capital: bool = False) -> tuple[s
     if len(items) > MOST_CITED + 1:
         items[MOST_CITED:] = [(f"{len(items) - MOST_CITED} more",)]
     noun = f"the equation{s} at line{s}" if lines else f"rule{s}"
-    return " ".join([noun.capitalize() if capital else noun, "".join(map(str, listed(items)))]), bool(s)
+    return " ".join(
+        [noun.capitalize() if capital else noun, "".join(map(str, listed(items)))]
+    ), bool(s)
 
 
 def listing(system: System) -> Block:

@@ -1,15 +1,25 @@
 """The first screen: what the answer is about, each function's cost, and the diagnosis."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from prover.kernel.growth import INFINITE, Growth, polynomial
 from prover.kernel.verdict import FunctionBounds, Verdict
-from prover.render.document import Block, Indented, Letter, Line, Paragraph, Row, Table, math, paragraph
+from prover.render.document import (
+    Block,
+    Indented,
+    Letter,
+    Line,
+    Paragraph,
+    Row,
+    Table,
+    math,
+    paragraph,
+)
 from prover.render.typesetting import width
 from prover.report.answer import class_line, upper_class
 from prover.report.exposition import Cost
-from prover.report.formulas import N, complexity_formula, listed, names
+from prover.report.formulas import N, complexity_formula, names
 from prover.report.functions import bound_formula
 from prover.report.measures import Glossary, legend
 from prover.report.source import is_whole_module

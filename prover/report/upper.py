@@ -4,10 +4,15 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from prover.kernel.algebra.compare import contradictory, relevant
-from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function, Variable
+from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function
 from prover.kernel.bounds import Bound
 from prover.kernel.interpretations import CheckedInterpretation
-from prover.kernel.interpretations.constraints import Constraint, Constraints, rivals, rule_variables
+from prover.kernel.interpretations.constraints import (
+    Constraint,
+    Constraints,
+    rivals,
+    rule_variables,
+)
 from prover.kernel.interpretations.copies import Narrowed
 from prover.kernel.interpretations.interpretation import RUNNING, Account, passing_on
 from prover.render.document import (
@@ -30,8 +35,8 @@ from prover.render.document import (
 from prover.report.exposition import Cost, Exposition, anchor
 from prover.report.formulas import N, call, joined, number, rule_formula, term_formula
 from prover.report.functions import Naming, at_most, cost_formula, function_formula
-from prover.report.measures import Glossary, Measure, X, legend, naming
-from prover.report.parameters import Parameters, letters
+from prover.report.measures import Glossary, Measure, X, naming
+from prover.report.parameters import Parameters
 from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
 from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import Level, ReplacementMap
@@ -149,7 +154,9 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
             yield ((f"The {self.price.text} of {which} constructor sums its active arguments'.",),)
 
     def _function(self, f: str) -> Iterator[Block]:
-        rows = [((self._size_equation(f, k),),) for k in sorted(self.interpretation.symbols[f].sizes)]
+        rows = [
+            ((self._size_equation(f, k),),) for k in sorted(self.interpretation.symbols[f].sizes)
+        ]
         yield Table((*rows, ((self._cost_equation(f), *self._holders(f)),)))
         plain = []
         for rule in sorted(self.system.defined[f], key=lambda rule: rule.number):
@@ -168,8 +175,8 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         for i in range(len(self.interpretation.symbols[f].budgets)):
             rules = (rule.number for rule in self.system.defined[f])
             holders = sorted(r for r in rules if i in self.interpretation.account(r).budgets)
-            groups.append("/".join(map(str, holders)) or "none")
-        return (f", with budgets for rules {', '.join(groups)}",) if groups else ()
+            groups.append(", ".join(map(str, holders)) or "none")
+        return (f", the budgets being for ({'), ('.join(groups)})",) if groups else ()
 
     @cached_property
     def _component_of(self) -> dict[str, int]:
@@ -199,7 +206,10 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
             given = (", given ", _inequalities(facts, name)) if facts else ()
             yield (*[f"condition {c.number}: "] * (c.kind == "condition"), math(*chain), *given)
         if constraints.dead:
-            yield (f"condition {constraints.dead} never holds: ", *self._why_dead(constraints, name))
+            yield (
+                f"condition {constraints.dead} never holds: ",
+                *self._why_dead(constraints, name),
+            )
 
     def _sources(self, c: Constraint, constraints: Constraints) -> tuple[Row, Row]:
         """Where the two sides come from. Summands that are 0 are left out."""
@@ -281,7 +291,11 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         term = "A constructor term " if runtime else "A term "
         start = (term, math(T), " of ", n, " symbols has ", *limits[1:], ". ") if limits else ()
         if runtime:
-            end = ("The bound is the greatest cost of a call whose arguments share ", n, " symbols.")
+            end = (
+                "The bound is the greatest cost of a call whose arguments share ",
+                n,
+                " symbols.",
+            )
         else:
             end = ("The bound is the greatest cost that ", n, " symbols add up to.")
         yield paragraph(*start, *end)
@@ -322,7 +336,9 @@ def _narrowing(narrowed: Narrowed, needed: set[str]) -> Iterator[Block]:
         copy, original = App(name, tuple(renamed.values())), substitute(shape, renamed)
         remark = () if name in narrowed.system.defined else ("no rule can match",)
         if name in needed or remark:
-            rows.append(((math(term_formula(copy)),), ("is ", math(term_formula(original))), remark))
+            rows.append(
+                ((math(term_formula(copy)),), ("is ", math(term_formula(original))), remark)
+            )
     yield Indented((Table(tuple(rows)),))
 
 
