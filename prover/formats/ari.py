@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from prover.formats.draft import Draft, DraftRule, Word
+from prover.formats.builder import Builder
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.errors import Warn
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
-from prover.formats.problem import Problem, Warn
 from prover.formats.source import CONTROL, Source, quote
+from prover.formats.words import Word, WrittenCondition, WrittenRule
 
 _RULES = """
 start: form | start form -> more
@@ -72,30 +74,30 @@ def _hint(previous: Word | None, word: Word) -> str | None:
 _GRAMMAR = Grammar(_RULES, _TERMINALS, _hint)
 
 
-def read_ari(source: Source, warn: Warn) -> Problem:
+def read_ari(source: Source, warn: Warn) -> ContextSensitive:
     # A comment ends its line, so lines and columns are the same without it.
     code = replace(source, text=_COMMENT.sub("", source.text))
     code.check_nesting(code.text)
-    draft = Draft(source, warn, undeclared="variable")
+    builder = Builder(source, warn, undeclared="variable")
     forms = _GRAMMAR.parse(_words(source), source)
     for head, *body in forms:
         match head.type:
             case "FORMAT":
-                _header(draft, head, *body)
+                _header(builder, head, *body)
             case "FUN":
-                _declaration(draft, *body)
+                _declaration(builder, *body)
             case "RULE":
-                _rule(draft, *body)
+                _rule(builder, *body)
             case "QUERY":
-                draft.remark(head.at, "the infeasibility query is ignored")
-    if "format" not in draft.settings:
+                builder.remark(head.at, "the infeasibility query is ignored")
+    if "format" not in builder.settings:
         message = "expected a header such as (format TRS) or (format CTRS oriented)"
         raise source.invalid(forms[0][0].at, message)
-    if "condition type" not in draft.settings and any(rule.conditions for rule in draft.rules):
+    if "condition type" not in builder.settings and any(rule.conditions for rule in builder.rules):
         message = "the rules have conditions, so expected (format CTRS oriented)"
-        raise source.invalid(draft.settings["format"][1].at, message)
-    read_notes(draft, source.text, 0)
-    return draft.finish()
+        raise source.invalid(builder.settings["format"][1].at, message)
+    read_notes(builder, source.text, 0)
+    return builder.finish()
 
 
 def _words(source: Source) -> Iterator[Word]:
@@ -136,44 +138,46 @@ def _check_format(source: Source, name: str, at: int) -> None:
         raise source.unsupported(at, f"{kind} (format {name}) are not supported")
 
 
-def _header(draft: Draft, head: Word, words: list[Word]) -> None:
+def _header(builder: Builder, head: Word, words: list[Word]) -> None:
     if not words:
-        raise draft.source.invalid(head.at, "expected TRS or CTRS after `format`")
+        raise builder.source.invalid(head.at, "expected TRS or CTRS after `format`")
     name, *rest = words
-    conditional = draft.choice(name, {"TRS": False, "CTRS": True, "CSTRS": False, "CSCTRS": True})
-    draft.settle("format", name.text.upper(), name)
+    conditional = builder.choice(name, {"TRS": False, "CTRS": True, "CSTRS": False, "CSCTRS": True})
+    builder.settle("format", name.text.upper(), name)
     if conditional:
         if not rest:
             message = f"expected oriented, join or semi-equational after {name.text}"
-            raise draft.source.invalid(name.at, message)
-        draft.set_condition_type(rest.pop(0))
+            raise builder.source.invalid(name.at, message)
+        builder.set_condition_type(rest.pop(0))
     for key, value in zip(rest[::2], [*rest[1::2], None], strict=False):
-        what = draft.choice(key, {":NUMBER": "several systems in a file", ":PROBLEM": "problems"})
+        what = builder.choice(key, {":NUMBER": "several systems in a file", ":PROBLEM": "problems"})
         if value is None:
-            raise draft.source.invalid(key.at, f"expected a value after {key.text}")
+            raise builder.source.invalid(key.at, f"expected a value after {key.text}")
         if (key.text.lower(), value.text.lower()) not in _HARMLESS:
             message = f"{what} ({key.text} {quote(value.text)}) are not supported"
-            raise draft.source.unsupported(key.at, message)
+            raise builder.source.unsupported(key.at, message)
 
 
-def _declaration(draft: Draft, name: Word, arity: Word, attributes: list[Any]) -> None:
-    draft.declare(name, arity)
+def _declaration(builder: Builder, name: Word, arity: Word, attributes: list[Any]) -> None:
+    builder.declare(name, arity)
     for key, value in attributes:
         if key.text.lower() == ":theory":
-            raise draft.refuse_theory(key, f"{quote(value.text)} for {quote(name.text)}")
+            raise builder.refuse_theory(key, f"{quote(value.text)} for {quote(name.text)}")
         if key.type != "MAP":
-            raise draft.source.invalid(key.at, f"expected :replacement-map, found {key.text}")
-        draft.restrict(name, value)
+            raise builder.source.invalid(key.at, f"expected :replacement-map, found {key.text}")
+        builder.restrict(name, value)
 
 
-def _rule(draft: Draft, lhs: Any, rhs: Any, conditions: list[Any], attributes: list[Any]) -> None:
+def _rule(
+    builder: Builder, lhs: Any, rhs: Any, conditions: list[Any], attributes: list[Any]
+) -> None:
     costs: list[int] = []
     for key, value in attributes:
         if key.type == "CONDITION":
             conditions += value
         elif key.text.lower() == ":cost" and not costs:
-            costs.append(draft.natural(value, "a natural number as the cost"))
+            costs.append(builder.natural(value, "a natural number as the cost"))
         elif key.text.lower() != ":index" or value.text != "1":
-            raise draft.source.invalid(key.at, f"expected one :cost at most, found {key.text}")
-    pairs = [(a, b) for _, a, b in conditions]
-    draft.rules.append(DraftRule(lhs, rhs, pairs, costs[0] if costs else 1))
+            raise builder.source.invalid(key.at, f"expected one :cost at most, found {key.text}")
+    pairs = [WrittenCondition(a, b) for _, a, b in conditions]
+    builder.rules.append(WrittenRule(lhs, rhs, pairs, costs[0] if costs else 1))

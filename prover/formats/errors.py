@@ -1,4 +1,8 @@
-"""Why an input is refused."""
+"""Why an input is refused, and where warnings go."""
+
+from collections.abc import Callable
+
+Warn = Callable[[str], None]
 
 
 class InputError(ValueError):

@@ -11,8 +11,10 @@ from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedToken
 
-from prover.formats.draft import Word, alternatives
+from prover.formats.builder import alternatives
+from prover.formats.errors import InvalidInput
 from prover.formats.source import Source, quote
+from prover.formats.words import Word
 
 
 class _Lists(Transformer[Token, Any]):
@@ -59,4 +61,8 @@ class Grammar:
             found = f"the character U+{ord(word.text):04X}"
         message = f"syntax error: expected {alternatives(expected)}, found {found}"
         hint = self.hint(previous, word)
-        raise source.invalid(word.at, f"{message}; {hint}" if hint else message)
+        message = source.show(word.at, f"{message}; {hint}" if hint else message)
+        # What is missing at the end of a line shows only on a later one.
+        if previous and "\n" in source.text[previous.at : word.at] and word.text:
+            message += "\n" + source.show(previous.at, "it follows this")
+        raise InvalidInput(message)

@@ -5,11 +5,12 @@ Other tools skip them. Our writers leave them so that reading a file back loses 
 
 import re
 
-from prover.formats.draft import Draft, Word
+from prover.formats.builder import Builder
+from prover.formats.words import Word
 from prover.rewriting.system import System
 
 _NOTE = re.compile(
-    r"^[ \t;]*@prover-(?:goal (runtime|derivational)|strategy (innermost|outermost)"
+    r"^[ \t;]*@prover-(?:goal (runtime|derivational)|strategy ((?:parallel-)?innermost|outermost)"
     r"|relative((?: [0-9]{1,9})+))[ \t]*$",
     re.MULTILINE,
 )
@@ -24,16 +25,16 @@ def write_notes(system: System, *keys: str) -> list[str]:
     return [f"@prover-{key} {values[key]}" for key in keys if values[key]]
 
 
-def read_notes(draft: Draft, comment: str, at: int) -> set[int]:
+def read_notes(builder: Builder, comment: str, at: int) -> set[int]:
     """Record a comment's goal and strategy, and return the numbers of the relative rules."""
     relative: set[int] = set()
     for note in _NOTE.finditer(comment):
         goal, strategy, numbers = note.groups()
         if goal:
             word = Word("NAME", goal, at + note.start(1))
-            draft.set_goal("runtime" if goal == "runtime" else "derivational", word)
+            builder.set_goal("runtime" if goal == "runtime" else "derivational", word)
         elif strategy:
-            draft.set_strategy(Word("NAME", strategy, at + note.start(2)))
+            builder.set_strategy(Word("NAME", strategy, at + note.start(2)))
         else:
             relative.update(map(int, numbers.split()))
     return relative

@@ -3,6 +3,8 @@
 import codecs
 import re
 import unicodedata
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, repeat
 
@@ -33,11 +35,29 @@ class Source:
     text: str
     guessed: frozenset[str] = frozenset()
     """The characters that stand for bytes which were not UTF-8."""
+    included: tuple[tuple[int, str], ...] = ()
+    """If the text goes on with other files: the offset and the name of each."""
+
+    @staticmethod
+    def joined(sources: Sequence["Source"]) -> "Source":
+        """One text, with a line break after each file but the last."""
+        offsets = accumulate(len(source.text) + 1 for source in sources)
+        return Source(
+            sources[0].name,
+            "\n".join(source.text for source in sources),
+            frozenset().union(*(source.guessed for source in sources)),
+            tuple(zip(offsets, (source.name for source in sources[1:]), strict=False)),
+        )
+
+    def file_at(self, at: int) -> int:
+        """The number of the file that an offset lies in, from 0."""
+        return bisect(self.included, at, key=lambda file: file[0])
 
     def place(self, at: int) -> str:
-        line = self.text.count("\n", 0, at) + 1
+        start, name = ((0, self.name), *self.included)[self.file_at(at)]
+        line = self.text.count("\n", start, at) + 1
         column = at - self.text.rfind("\n", 0, at)
-        return f"{self.name}:{line}:{column}"
+        return f"{name}:{line}:{column}"
 
     def show(self, at: int, message: str) -> str:
         """The message with its place, then the line and a caret."""
@@ -56,6 +76,9 @@ class Source:
     def unsupported(self, at: int, message: str) -> Unsupported:
         return Unsupported(self.show(at, message))
 
+    def too_deep(self, at: int) -> InvalidInput:
+        return self.invalid(at, f"nesting is deeper than the limit of {MAX_DEPTH:,}")
+
     def check_nesting(self, brackets: str, limit: int = MAX_DEPTH) -> None:
         """Refuse deep nesting at once, wherever in a large file it is.
 
@@ -70,7 +93,7 @@ class Source:
                 depths = list(accumulate(map(step.get, chunk, repeat(0))))
                 if depth + max(depths) > limit:
                     at = start + depths.index(limit + 1 - depth)
-                    raise self.invalid(at, f"nesting is deeper than the limit of {MAX_DEPTH:,}")
+                    raise self.too_deep(at)
             depth += opened - chunk.count(")")
 
 

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import Any
 
-from prover.formats.draft import Word, arguments
+from prover.formats.builder import arguments
 from prover.formats.grammar import Grammar
 from prover.formats.source import MAX_DEPTH, Source, quote
+from prover.formats.words import Word
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term, unflatten
 
@@ -43,7 +44,7 @@ def read_term(source: Source, system: System) -> Term:
             if system.signature.get(f) != 1:
                 raise source.invalid(name.at, f"{quote(f)} is no unary symbol, so it has no powers")
         if depth + times > MAX_DEPTH + 1:
-            raise source.invalid(name.at, f"nesting is deeper than the limit of {MAX_DEPTH:,}")
+            raise source.too_deep(name.at)
         if f not in system.signature and isinstance(tree, list):
             raise source.invalid(name.at, f"{quote(f)} is no function symbol of the system")
         if (arity := system.signature.get(f, 0)) != len(args):

@@ -1,6 +1,7 @@
-"""Writers for the four formats. Reading the result gives the problem back.
+"""Writers for the four formats. Reading the result gives the system back.
 
-A name that a format cannot spell is replaced, and what it cannot say goes into a note.
+A name that a format cannot spell is replaced, and what it cannot say goes into a note. But a
+rule that other tools would misread without the note is refused.
 """
 
 import re
@@ -9,17 +10,20 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from html import escape
 
-from prover.formats.errors import Unsupported
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.errors import Unsupported, Warn
 from prover.formats.notes import write_notes
-from prover.formats.problem import Problem, Warn
+from prover.formats.sections import DIFFERS, OTHERWISE
 from prover.formats.source import CONTROL, INVISIBLE, quote
+from prover.rewriting.classify import is_data
 from prover.rewriting.names import Names, variable_names
-from prover.rewriting.system import Condition, Rule, System
+from prover.rewriting.system import Condition, Relation, Rule, System
 from prover.rewriting.terms import App, Term, flatten, symbols, unflatten
 
 _ARI_RESERVED = ("fun", "rule", "format", "sort", "theory", "define-fun", "prule", "->")
 _ARI_PLAIN = re.compile(r"(?![0-9])[A-Za-z0-9~!@$%^&*_+=<>.?/-]+")
 _INVISIBLE = re.compile(rf"(?! )[\s{INVISIBLE}{CONTROL}\ud800-\udfff\ufffe\uffff]")
+_NO_TRS_NAME = rf'[ (),|"]|->|==|(?<=.){DIFFERS}|{OTHERWISE}|^:cost$'
 _SPELLED = {
     "\\": "backslash",
     "|": "bar",
@@ -37,39 +41,60 @@ class _Format:
     title: str
     illegal: re.Pattern[str]
     """What no name may contain, apart from characters that cannot be seen."""
-    lines: Callable[[Problem], Iterator[str]]
+    lines: Callable[[ContextSensitive], Iterator[str]]
     noted: tuple[str, ...] = ()
     """What the format has no syntax for, though it changes the system."""
     has_costs: bool = False
+    has_all_guards: bool = False
+    """Whether it has ≠, `owise`, and conditions of several kinds in one system."""
 
 
-def write_problem(problem: Problem, format: str, warn: Warn | None = None) -> str:
+def write_with_map(whole: ContextSensitive, format: str, warn: Warn | None = None) -> str:
     if format not in FORMATS:
         raise ValueError(f"unknown format {format!r}; choose from {', '.join(FORMATS)}")
-    target, system = FORMATS[format], problem.system
-    for rule in system.rules:
-        if rule.cost > 1 and not target.has_costs:
-            raise Unsupported(
-                f"rule {rule.number} has cost {rule.cost}, which {target.title} cannot state; "
-                "only ARI can"
-            )
-    problem, warnings = _respelled(problem, target)
+    target, system = FORMATS[format], whole.system
+    for reason in _unstated(system, target):
+        raise Unsupported(f"{reason}, which {target.title} cannot state; the .trs format can")
+    whole, warnings = _respelled(whole, target)
     if "strategy" in target.noted and system.strategy != "full":
         warnings.append(_only_noted(target, f"the {system.strategy} strategy", "full rewriting"))
+    if format == "xml" and system.strategy == "parallel-innermost":
+        warnings.append(_only_noted(target, "that steps are parallel", "the innermost strategy"))
     if "relative" in target.noted and any(rule.cost == 0 for rule in system.rules):
         warnings.append(_only_noted(target, "which rules cost 0", "every rule as counted"))
+    if system.sorts is not None:
+        warnings.append(f"{target.title} has no sorts, so ill-sorted start terms count too")
     for warning in warnings:
         if warn:
             warn(warning)
-    return "".join(f"{line}\n" for line in target.lines(problem))
+    return "".join(f"{line}\n" for line in target.lines(whole))
+
+
+def _unstated(system: System, target: _Format) -> Iterator[str]:
+    joins = _condition_type(system) == "join"
+    for rule in system.rules:
+        if rule.cost > 1 and not target.has_costs:
+            yield f"rule {rule.number} has cost {rule.cost}"
+        if target.has_all_guards:
+            continue
+        if rule.otherwise:
+            yield f"rule {rule.number} applies only if the others fail"
+        for condition in rule.conditions:
+            if condition.relation == "differs":
+                yield f"rule {rule.number} has a disequality"
+            # Matching a ground constructor term is the same as joining with it.
+            elif (
+                joins and condition.relation == "reduces" and not is_data(system, condition.pattern)
+            ):
+                yield f"rule {rule.number} has an oriented condition beside join conditions"
 
 
 def _only_noted(target: _Format, what: str, instead: str) -> str:
     return f"{target.title} cannot state {what}; it is in a comment, and other tools see {instead}"
 
 
-def _respelled(problem: Problem, target: _Format) -> tuple[Problem, list[str]]:
-    system = problem.system
+def _respelled(whole: ContextSensitive, target: _Format) -> tuple[ContextSensitive, list[str]]:
+    system = whole.system
     old_variables = variable_names(system)
     names = Names([*system.signature, *old_variables])
     warnings = []
@@ -88,7 +113,7 @@ def _respelled(problem: Problem, target: _Format) -> tuple[Problem, list[str]]:
     f = {name: spell("symbol", name) for name in system.signature}
     x = {name: spell("variable", name, name in system.signature) for name in old_variables}
     if not warnings:
-        return problem, []
+        return whole, []
 
     def term(t: Term) -> Term:
         return unflatten([(f[name], n) if n >= 0 else (x[name], n) for name, n in flatten(t)])
@@ -98,12 +123,14 @@ def _respelled(problem: Problem, target: _Format) -> tuple[Problem, list[str]]:
             rule,
             lhs=App(f[rule.lhs.symbol], tuple(map(term, rule.lhs.args))),
             rhs=term(rule.rhs),
-            conditions=tuple(Condition(term(a), term(b)) for a, b in rule.conditions),
+            conditions=tuple(
+                Condition(term(c.term), term(c.pattern), c.relation) for c in rule.conditions
+            ),
         )
         for rule in system.rules
     )
     system = replace(system, rules=rules, signature={f[g]: n for g, n in system.signature.items()})
-    return Problem(system, {f[g]: mu for g, mu in problem.replacement_map.items()}), warnings
+    return ContextSensitive(system, {f[g]: mu for g, mu in whole.replacement_map.items()}), warnings
 
 
 def _text(
@@ -128,16 +155,17 @@ def _positions(active: tuple[int, ...], separator: str = " ") -> str:
     return separator.join(str(i + 1) for i in active)
 
 
-def _full_map(problem: Problem) -> Mapping[str, tuple[int, ...]]:
+def _full_map(whole: ContextSensitive) -> Mapping[str, tuple[int, ...]]:
     """Tools disagree on what an unlisted symbol means, so a map lists every symbol."""
-    if not problem.replacement_map:
+    if not whole.replacement_map:
         return {}
-    signature = problem.system.signature
-    return {f: problem.replacement_map.get(f, tuple(range(n))) for f, n in signature.items()}
+    signature = whole.system.signature
+    return {f: whole.replacement_map.get(f, tuple(range(n))) for f, n in signature.items()}
 
 
-def _is_conditional(system: System) -> bool:
-    return any(rule.conditions for rule in system.rules)
+def _condition_type(system: System) -> str | None:
+    relations = {condition.relation for rule in system.rules for condition in rule.conditions}
+    return "join" if "joins" in relations else "oriented" if relations else None
 
 
 def _functional(term: Term) -> str:
@@ -152,17 +180,21 @@ def _declarations(system: System) -> Iterator[str]:
         yield "(SIG " + " ".join(f"({f} {n})" for f, n in system.signature.items()) + ")"
 
 
-def _rules(system: System, relative: str, equals: str) -> Iterator[str]:
+def _rules(system: System, relative: str, signs: Mapping[Relation, str]) -> Iterator[str]:
     yield "(RULES"
     for rule in system.rules:
-        guard = ", ".join(f"{_functional(a)} {equals} {_functional(b)}" for a, b in rule.conditions)
+        guard = ", ".join(
+            f"{_functional(c.term)} {signs[c.relation]} {_functional(c.pattern)}"
+            for c in rule.conditions
+        )
         step = f"{_functional(rule.lhs)} {'->' if rule.cost else relative} {_functional(rule.rhs)}"
-        yield f"  {step} | {guard}" if guard else f"  {step}"
+        marks = " [owise]" * rule.otherwise + f" :cost {rule.cost}" * (rule.cost > 1)
+        yield f"  {step} | {guard}{marks}" if guard else f"  {step}{marks}"
     yield ")"
 
 
-def _entries(problem: Problem, separator: str) -> Iterator[str]:
-    for f, active in _full_map(problem).items():
+def _entries(whole: ContextSensitive, separator: str) -> Iterator[str]:
+    for f, active in _full_map(whole).items():
         yield f"  ({f} {_positions(active, separator)})" if active else f"  ({f})"
 
 
@@ -170,43 +202,44 @@ def _comment(notes: list[str]) -> list[str]:
     return ["(COMMENT", *notes, ")"] if notes else []
 
 
-def _trs(problem: Problem) -> Iterator[str]:
-    system = problem.system
+def _trs(whole: ContextSensitive) -> Iterator[str]:
+    system = whole.system
     if system.goal:
         yield "(GOAL COMPLEXITY)"
     if system.goal == "runtime":
         yield "(STARTTERM CONSTRUCTOR-BASED)"
     yield from _declarations(system)
     if system.strategy != "full":
-        yield f"(STRATEGY {system.strategy.upper()})"
-    if problem.replacement_map:
-        yield from ["(STRATEGY CONTEXTSENSITIVE", *_entries(problem, " "), ")"]
-    yield from _rules(system, relative="->=", equals="->")
+        yield f"(STRATEGY {system.strategy.upper().replace('-', '')})"
+    if whole.replacement_map:
+        yield from ["(STRATEGY CONTEXTSENSITIVE", *_entries(whole, " "), ")"]
+    yield from _rules(system, "->=", {"reduces": "->", "joins": "-><-", "differs": "=/="})
     # TcT says FULL for all terms and AProVE UNRESTRICTED, but both take silence to mean it.
     if system.goal == "derivational":
         yield from _comment(write_notes(system, "goal"))
 
 
-def _cops(problem: Problem) -> Iterator[str]:
-    if _is_conditional(problem.system):
-        yield "(CONDITIONTYPE ORIENTED)"
-    yield from _declarations(problem.system)
-    if problem.replacement_map:
-        yield from ["(REPLACEMENT-MAP", *_entries(problem, ", "), ")"]
-    yield from _rules(problem.system, relative="->", equals="==")
-    yield from _comment(write_notes(problem.system, "goal", "strategy", "relative"))
+def _cops(whole: ContextSensitive) -> Iterator[str]:
+    if kind := _condition_type(whole.system):
+        yield f"(CONDITIONTYPE {kind.upper()})"
+    yield from _declarations(whole.system)
+    if whole.replacement_map:
+        yield from ["(REPLACEMENT-MAP", *_entries(whole, ", "), ")"]
+    yield from _rules(whole.system, "->", {"reduces": "==", "joins": "=="})
+    yield from _comment(write_notes(whole.system, "goal", "strategy", "relative"))
 
 
-def _ari(problem: Problem) -> Iterator[str]:
+def _ari(whole: ContextSensitive) -> Iterator[str]:
     def name(f: str) -> str:
         return f if _ARI_PLAIN.fullmatch(f) and f not in _ARI_RESERVED else f"|{f}|"
 
     def term(t: Term) -> str:
         return _text(t, name, lambda f, n: (f"({name(f)} ", " ", ")") if n else (name(f), "", ""))
 
-    system, mu = problem.system, _full_map(problem)
+    system, mu = whole.system, _full_map(whole)
     yield from (f"; {note}" for note in write_notes(system, "goal", "strategy"))
-    yield f"(format {'CS' if mu else ''}{'CTRS oriented' if _is_conditional(system) else 'TRS'})"
+    kind = _condition_type(system)
+    yield f"(format {'CS' if mu else ''}{f'CTRS {kind}' if kind else 'TRS'})"
     for f, n in system.signature.items():
         attribute = f" :replacement-map ({_positions(mu[f])})" if mu else ""
         yield f"(fun {name(f)} {n}{attribute})"
@@ -233,8 +266,8 @@ def _xml_rule(rule: Rule) -> str:
     return f"<rule>\n{_xml_sides(rule.lhs, rule.rhs)}\n{conditions}</rule>"
 
 
-def _xml(problem: Problem) -> Iterator[str]:
-    system, mu = problem.system, _full_map(problem)
+def _xml(whole: ContextSensitive) -> Iterator[str]:
+    system, mu = whole.system, _full_map(whole)
     yield '<?xml version="1.0" encoding="UTF-8"?>'
     yield f'<problem type="{"complexity" if system.goal else "termination"}">\n<trs>\n<rules>'
     strict = [rule for rule in system.rules if rule.cost]
@@ -250,9 +283,11 @@ def _xml(problem: Problem) -> Iterator[str]:
     yield "</signature>"
     if any(rule.cost == 0 for rule in system.rules[: len(strict)]):
         yield from ["<!--", *write_notes(system, "relative"), "-->"]
-    if _is_conditional(system):
-        yield "<conditiontype>ORIENTED</conditiontype>"
-    yield f"</trs>\n<strategy>{system.strategy.upper()}</strategy>"
+    if system.strategy == "parallel-innermost":
+        yield from ["<!--", *write_notes(system, "strategy"), "-->"]
+    if kind := _condition_type(system):
+        yield f"<conditiontype>{kind.upper()}</conditiontype>"
+    yield f"</trs>\n<strategy>{system.strategy.removeprefix('parallel-').upper()}</strategy>"
     if system.goal:
         start = "constructor-based" if system.goal == "runtime" else "full"
         yield f"<startterm><{start}/></startterm>"
@@ -260,10 +295,12 @@ def _xml(problem: Problem) -> Iterator[str]:
 
 
 FORMATS = {
-    "trs": _Format("the .trs format", re.compile(r'[ (),|"]|->|=='), _trs),
+    "trs": _Format(
+        "the .trs format", re.compile(_NO_TRS_NAME), _trs, has_costs=True, has_all_guards=True
+    ),
     "cops": _Format(
         "COPS",
-        re.compile(r'[ (),|"\\]|->|==|COMMENT|VAR|RULES'),
+        re.compile(rf"{_NO_TRS_NAME}|\\|COMMENT|VAR|RULES"),
         _cops,
         noted=("strategy", "relative"),
     ),

@@ -1,4 +1,4 @@
-"""The reader of XTC, the XML format of the Termination Problem Database."""
+"""The reader of XTC, the XML format of the Termination ContextSensitive Database."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,10 +9,12 @@ from xml.parsers.expat import ErrorString, ExpatError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import DefusedXMLParser, ParseError
 
-from prover.formats.draft import Draft, DraftRule, Tree, Word, alternatives
+from prover.formats.builder import Builder, alternatives
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.errors import Warn
 from prover.formats.notes import read_notes
-from prover.formats.problem import Problem, Warn
 from prover.formats.source import CONTROL, MAX_DEPTH, Source, quote
+from prover.formats.words import Tree, Word, WrittenCondition, WrittenRule
 from prover.rewriting.names import Names
 from prover.rewriting.system import Goal
 
@@ -76,7 +78,7 @@ class _Elements:
         return self.open[0]
 
 
-def read_xtc(source: Source, warn: Warn) -> Problem:
+def read_xtc(source: Source, warn: Warn) -> ContextSensitive:
     tags = _NOT_TAGS.sub(lambda found: " " * len(found[0]), source.text)
     for old, new in (("(", " "), (")", " "), ("</", ") "), ("/>", ") "), ("<", "(")):
         tags = tags.replace(old, new)
@@ -88,12 +90,12 @@ def read_xtc(source: Source, warn: Warn) -> Problem:
 class _Reader:
     def __init__(self, source: Source, warn: Warn) -> None:
         self.source = source
-        self.draft = Draft(source, warn, undeclared="symbol")
+        self.builder = Builder(source, warn, undeclared="symbol")
         self.variables: list[tuple[list[Any], int]] = []
         """Where in the trees each variable stands."""
         self.symbols: list[str] = []
 
-    def read(self, document: _Element) -> Problem:
+    def read(self, document: _Element) -> ContextSensitive:
         [[problem]] = self.parts(document, "problem")
         [trs], strategies, starts, _, _ = self.parts(
             problem, "trs", "strategy*", "startterm*", "status*", "metainformation*"
@@ -101,19 +103,23 @@ class _Reader:
         rules, signatures, _, kinds = self.parts(
             trs, "rules+", "signature*", "comment*", "conditiontype*"
         )
-        for strategy in strategies:
-            self.draft.set_strategy(self.word(strategy))
+        relative = read_notes(self.builder, self.source.text, 0)
+        noted = self.builder.settings.get("strategy", (None,))[0]
+        for strategy in map(self.word, strategies):
+            # The schema has no parallel strategy, so a note refines the innermost one.
+            if (strategy.text.upper(), noted) != ("INNERMOST", "parallel-innermost"):
+                self.builder.set_strategy(strategy)
         for start in starts:
             self.start_terms(start)
         for kind in kinds:
-            self.draft.set_condition_type(self.word(kind))
+            self.builder.set_condition_type(self.word(kind))
         for signature in signatures:
             for symbol in self.parts(signature, "funcsym*")[0]:
                 self.declaration(symbol)
-        self.rules(rules, read_notes(self.draft, self.source.text, 0))
-        if not kinds and any(rule.conditions for rule in self.draft.rules):
-            self.draft.remark(trs.at, "no <conditiontype>; the conditions are read as oriented")
-        return self.draft.finish()
+        self.rules(rules, relative)
+        if not kinds and any(rule.conditions for rule in self.builder.rules):
+            self.builder.remark(trs.at, "no <conditiontype>; the conditions are read as oriented")
+        return self.builder.finish()
 
     def parts(self, element: _Element, *wanted: str) -> list[list[_Element]]:
         """The children by tag, in any order. A tag occurs once, or as its `*` or `+` says."""
@@ -157,18 +163,18 @@ class _Reader:
                 message = "start terms given by an automaton are not supported"
                 raise self.source.unsupported(kind.at, message)
             goal: Goal = "derivational" if kind.tag == "full" else "runtime"
-            self.draft.set_goal(goal, Word("NAME", kind.tag, kind.at))
+            self.builder.set_goal(goal, Word("NAME", kind.tag, kind.at))
 
     def declaration(self, symbol: _Element) -> None:
         [name], [arity], theories, maps = self.parts(
             symbol, "name", "arity", "theory*", "replacementmap*"
         )
         f = self.word(name)
-        self.draft.declare(f, self.word(arity))
+        self.builder.declare(f, self.word(arity))
         for theory in map(self.word, theories):
-            raise self.draft.refuse_theory(theory, f"{quote(theory.text)} for {quote(f.text)}")
+            raise self.builder.refuse_theory(theory, f"{quote(theory.text)} for {quote(f.text)}")
         for entries in maps:
-            self.draft.restrict(f, [self.word(e) for e in self.parts(entries, "entry*")[0]])
+            self.builder.restrict(f, [self.word(e) for e in self.parts(entries, "entry*")[0]])
 
     def rules(self, sections: list[_Element], relative_places: set[int]) -> None:
         elements: list[tuple[_Element, int]] = []
@@ -187,8 +193,8 @@ class _Reader:
         trees = [self.sides(rule) for rule, _ in elements]
         self.name_variables()
         for (lhs, rhs, *sides), (_, cost) in zip(trees, elements, strict=True):
-            conditions = list(zip(sides[::2], sides[1::2], strict=True))
-            self.draft.rules.append(DraftRule(lhs, rhs, conditions, cost))
+            conditions = list(map(WrittenCondition, sides[::2], sides[1::2]))
+            self.builder.rules.append(WrittenRule(lhs, rhs, conditions, cost))
 
     def sides(self, rule: _Element) -> list[Tree]:
         """The trees of ℓ, r, a₁, b₁, …"""
@@ -218,7 +224,7 @@ class _Reader:
 
     def name_variables(self) -> None:
         """Only here can a variable have a symbol's name. Proofs could not tell them apart."""
-        symbols = {*self.symbols, *self.draft.symbols}
+        symbols = {*self.symbols, *self.builder.symbols}
         names = Names([*symbols, *(tree[i].text for tree, i in self.variables)])
         renamed: dict[str, str] = {}
         for tree, i in self.variables:
@@ -227,6 +233,6 @@ class _Reader:
                 if x.text not in renamed:
                     new = renamed[x.text] = names.fresh(x.text)
                     message = f"{quote(x.text)} is also a symbol; the variable is now {quote(new)}"
-                    self.draft.remark(x.at, message)
+                    self.builder.remark(x.at, message)
                 x = tree[i] = x._replace(text=renamed[x.text])
-            self.draft.variables.setdefault(x.text, x)
+            self.builder.variables.setdefault(x.text, x)

@@ -67,6 +67,11 @@ def is_cctrs(system: System) -> bool:
     return next(violations(system), None) is None
 
 
+def is_data(system: System, term: Term) -> bool:
+    """Whether it is a ground constructor term."""
+    return system.is_constructor_term(term) and not variables(term)
+
+
 def first_nonlinear(system: System) -> tuple[Rule, Term] | None:
     """What keeps a CCTRS from being strong: a left-hand side or pattern, with its rule."""
     for rule in system.rules:
@@ -115,7 +120,7 @@ def _defined_in_patterns(system: System, rule: Rule) -> Iterator[Violation]:
                 rule,
                 "compares",
                 f"condition {j} compares two values, which full rewriting does not define",
-                _compare(f"eq({brief(a)}, {brief(b)})", "Write"),
+                _compare(f"eq({brief(a)}, {brief(b)})", "Write", condition.relation == "joins"),
             )
             continue
         for f in defined(b)[:1]:
@@ -145,6 +150,8 @@ def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
                 f"condition {j} uses `{x}` before it is bound, so the rule is not deterministic",
                 f"Move condition {binder[x]}, which binds `{x}`, before condition {j}"
                 if binder.get(x, 0) > j
+                else f"A comparison binds nothing. To bind `{x}`, use an oriented condition"
+                if not patterns[j]
                 else _bind(x, "the right side of an earlier condition"),
             )
         for x in [x for x in variables(*patterns[j]) if x in bound][:1]:
@@ -165,8 +172,9 @@ def _misplaced_variables(rule: Rule) -> Iterator[Violation]:
         )
 
 
-def _compare(call: str, lead: str) -> str:
-    return f"{lead} the condition {call} == true, with a new function eq that tests equality"
+def _compare(call: str, lead: str, equal: bool = True) -> str:
+    result = "true" if equal else "false"
+    return f"{lead} the condition {call} == {result}, with a new function eq that tests equality"
 
 
 def _bind(x: Term, where: str) -> str:

@@ -18,7 +18,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from prover.rewriting.classify import NotCCTRS, brief, classify, first_nonlinear
+from prover.rewriting.classify import NotCCTRS, brief, first_nonlinear, violations
 from prover.rewriting.names import Names, variable_names
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, fold
@@ -57,7 +57,11 @@ class Xi:
 
 def xi(system: System) -> Xi:
     """Raises NotCCTRS unless the system is a strong CCTRS, and TooLarge."""
-    classify(system)
+    for violation in violations(system):
+        raise NotCCTRS(f"Ξ needs a strong CCTRS.\n{violation}")
+    for rule in system.rules:
+        if rule.cost > 1:
+            raise NotCCTRS(f"Ξ counts steps, but rule {rule.number} has cost {rule.cost}")
     if nonlinear := first_nonlinear(system):
         rule, pattern = nonlinear
         raise NotCCTRS(

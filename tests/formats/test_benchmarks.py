@@ -53,9 +53,9 @@ def test_known_slips_are_found(conditional):
     assert slips(conditional["COPS/391"][1]) == []
 
 
-def test_the_unconditional_files_are_strong_and_seldom_suspect(shared):
+def test_the_unconditional_files_are_supported_and_seldom_suspect(shared):
     systems = [read(path, pytest.fail) for path in shared.glob("tpdb/ari/*_Rewriting/**/*.ari")]
-    assert {classify(system) for system in systems} == {"strong-cctrs"}
+    assert {classify(system) for system in systems} == {"strong-cctrs", "trs"}
     assert sum(bool(slips(system)) for system in systems) <= len(systems) // 50
 
 

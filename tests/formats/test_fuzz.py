@@ -7,9 +7,9 @@ import re
 import pytest
 
 from prover.formats import InputError, parse_term
-from prover.formats.reading import parse_problem
+from prover.formats.reading import parse_with_map
 from prover.formats.slips import slips
-from prover.formats.writing import FORMATS, write_problem
+from prover.formats.writing import FORMATS, write_with_map
 from prover.rewriting.classify import violations
 from tests.formats.samples import HALF, TEXTS
 
@@ -46,14 +46,14 @@ def test_a_damaged_file_is_refused_or_can_be_written_back(format):
     accepted = 0
     for data in mutants(TEXTS[format], format):
         try:
-            problem = parse_problem(data, "in")
+            problem = parse_with_map(data, "in")
         except InputError as error:
             assert str(error).startswith("in:"), data
             continue
         accepted += 1
         assert all(slips(problem.system)) and all(map(str, violations(problem.system)))
         warnings = []
-        again = parse_problem(write_problem(problem, format, warnings.append))
+        again = parse_with_map(write_with_map(problem, format, warnings.append))
         assert shape(again) == shape(problem) if warnings else again == problem, data
     assert RUNS // 50 < accepted < RUNS
 

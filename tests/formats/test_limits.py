@@ -38,7 +38,7 @@ def test_nothing_after_reading_recurses():
 
 def test_a_refusal_does_not_print_all_of_a_deep_rule():
     with pytest.raises(NotCCTRS) as caught:
-        classify(System((Rule(1, App("s", (tower(MAX_DEPTH),)), Var("x")),), {"s": 1}))
+        classify(System((Rule(1, App("s", (tower(MAX_DEPTH),)), Var("y")),), {"s": 1}))
     assert len(str(caught.value)) < 1000
 
 

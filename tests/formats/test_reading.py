@@ -102,6 +102,10 @@ def test_the_xml_declaration_names_the_encoding_unless_it_cannot_be_true(declare
         edit(TRS, "-> 0\n", "-> 0) (RULES) (COMMENT) (RULES"),
         edit(TRS, "(VAR n m)", "(VAR n m unused) (THEORY) (GOAL COMPLEXITY) (STRATEGY FULL)"),
         COPS.lower(),
+        edit(TRS, "(VAR n m)", "(VAR n,m)"),
+        edit(TRS, "(VAR n m)", "(VAR n, m,)"),
+        edit(TRS, "rounds", "x :|: y -> 0.5 : z"),
+        edit(TRS, "ok -> yes", "ok -> yes :cost 1"),
         edit(ARI, "|0|", "0"),
         edit(ARI, "(= ok yes)", "(= (ok) |yes|) :cost 1"),
         edit(ARI, "(fun s 1)", "") + "(fun s 1) (fun s 1)",
@@ -188,6 +192,7 @@ def test_a_declared_symbol_stays_although_no_rule_uses_it():
         (f"{TRS}(STARTTERM CONSTRUCTOR-BASED)", {"goal": "runtime"}),
         (f"{TRS}(STARTTERM UNRESTRICTED)", {"goal": "derivational"}),
         (f"{TRS}(strategy\ninnermost)", {"strategy": "innermost"}),
+        (f"{TRS}(STRATEGY PARALLELINNERMOST)", {"strategy": "parallel-innermost"}),
         (edit(XML, "FULL", "OUTERMOST"), {"strategy": "outermost"}),
         (edit(XML, "</trs>", "</trs><startterm><full/></startterm>"), {"goal": "derivational"}),
     ],
@@ -209,7 +214,91 @@ def test_goal_and_strategy_are_recorded(text, change):
 def test_relative_rules_are_recorded(text):
     system = parse(text)
     assert system.rules == (HALF.rules[0], replace(HALF.rules[1], cost=0))
-    assert system.is_overapproximated
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        edit(COPS, "ORIENTED", "JOIN"),
+        edit(TRS, "-> m, ok -> yes", "-><- m, ok-><-yes"),
+        edit(ARI, "oriented", "join"),
+        edit(XML, "ORIENTED", "JOIN"),
+    ],
+)
+def test_join_conditions(text):
+    assert rules(text)[1] == "half(s(s(n))) → s(m) ⇐ half(n) = m, ok = yes"
+
+
+@pytest.mark.parametrize("sign", ["=/=", "!=", "!==", "<>", "≠", "->/<-"])
+@pytest.mark.parametrize("blank", ["", " "])
+@pytest.mark.parametrize(("a", "b"), [("k", "j"), ("s(k)", "j"), ("k", "s(j)")])
+def test_a_disequality(sign, blank, a, b):
+    guard = blank.join([a, sign, b])
+    assert rules(f"(VAR k j) (RULES f(k, j) -> k | {guard}, {guard}  g -> 0)") == [
+        f"f(k, j) → k ⇐ {a} ≠ {b}, {a} ≠ {b}",
+        "g → 0",
+    ]
+
+
+def test_elsewhere_a_sign_for_disequality_is_a_name():
+    assert rules("(VAR x) (RULES !=(x, <>) -> a!=b | !=(x, =/=) == <>, <> == k!)") == [
+        "!=(x, <>) → a!=b ⇐ !=(x, =/=) ≈ <>, <> ≈ k!"
+    ]
+
+
+def test_a_lone_term_is_a_guard_that_must_be_true():
+    assert rules("(VAR x) (RULES f(x) -> x | p(x), x\n p(x) -> true | q\n q -> x | x == 0)") == [
+        "f(x) → x ⇐ p(x) ≈ true, x ≈ true",
+        "p(x) → true ⇐ q ≈ true",
+        "q → x ⇐ x ≈ 0",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("a -> b [owise]", "a → b"),
+        ("a -> b[ otherwise ]", "a → b"),
+        ("a -> b | otherwise", "a → b"),
+        ("a -> [] | c == d [owise]", "a → [] ⇐ c ≈ d"),
+        ("a -> b [owise] | c == d", "a → b ⇐ c ≈ d"),
+    ],
+)
+def test_a_rule_for_all_other_cases(rule, expected):
+    assert rules(f"(RULES {rule} c -> d)") == [f"{expected} otherwise", "c → d"]
+
+
+def test_a_symbol_that_only_the_replacement_map_names():
+    for text in ("(REPLACEMENT-MAP (p 1, 2) (c))", "(STRATEGY CONTEXTSENSITIVE (p 1 2) (c))"):
+        assert parse(TRS + text).signature == {**HALF.signature, "p": 2, "c": 0}
+
+
+def test_a_string_system_has_unary_symbols_and_any_start_term():
+    text = "(RULES a b -> b x a ,\n b ->= , x -> a,)"
+    expected = parse(
+        "(VAR x_1) (RULES a(b(x_1)) -> b(x(a(x_1)))  b(x_1) ->= x_1  x(x_1) -> a(x_1))"
+        "(STARTTERM FULL)"
+    )
+    assert parse(text, "in.srs", pytest.fail) == expected
+    system, [warning] = with_warnings(text)
+    assert system == expected and "read as a string rewriting system" in warning
+
+
+def test_only_the_extension_tells_a_letter_from_a_constant():
+    assert parse("(RULES a -> b)", "in.SRS").signature == {"a": 1, "b": 1}
+    assert parse("(RULES a -> b)", "in.trs").signature == {"a": 0, "b": 0}
+    assert parse(TRS, "in.srs") == HALF
+
+
+def test_closed_standard_input(monkeypatch):
+    monkeypatch.setattr("sys.stdin", None)
+    with pytest.raises(InvalidInput, match="<stdin>: cannot be read: it is closed"):
+        read("-")
+
+
+def test_only_a_maude_file_has_modules():
+    with pytest.raises(InvalidInput, match="no Maude file"):
+        parse(TRS, module="HALF")
 
 
 def test_the_condition_type_is_moot_without_conditions():

@@ -7,15 +7,16 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from prover.formats import Unsupported, parse, write
-from prover.formats.problem import Problem
-from prover.formats.reading import parse_problem
-from prover.formats.writing import FORMATS, write_problem
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.reading import parse_with_map
+from prover.formats.writing import FORMATS, write_with_map
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import App, Var, flatten
 from tests.formats.samples import ARI, COPS, HALF, TRS
 
 each_writer = pytest.mark.parametrize("format", FORMATS)
 AWKWARD = [*"ab0 ()|,;:\\\"'=-<>&#é\u0338\n\0", "->", "==", "rule", "VAR", ":cost", "_1", "bar"]
+AWKWARD += ["!", "=/=", "[owise]"]
 awkward_names = st.lists(st.sampled_from(AWKWARD), min_size=1, max_size=3).map("".join)
 
 
@@ -37,9 +38,9 @@ def problems(draw, names):
         conditions = tuple(Condition(term(), term()) for _ in range(draw(st.integers(0, 2))))
         rules.append(Rule(number, application(2), term(), conditions, draw(st.integers(0, 1))))
     goal = draw(st.sampled_from([None, "runtime", "derivational"]))
-    strategy = draw(st.sampled_from(["full", "innermost", "outermost"]))
+    strategy = draw(st.sampled_from(["full", "innermost", "outermost", "parallel-innermost"]))
     frozen = {f: tuple(range(1, n)) for f, n in signature.items() if n and draw(st.booleans())}
-    return Problem(System(tuple(rules), signature, goal, strategy), frozen)
+    return ContextSensitive(System(tuple(rules), signature, goal, strategy), frozen)
 
 
 def nameless(problem):
@@ -71,11 +72,11 @@ def nameless(problem):
 def test_round_trip(problem):
     for format in FORMATS:
         warnings = []
-        text = write_problem(problem, format, warnings.append)
-        again = parse_problem(text.encode(), warn=pytest.fail if format != "trs" else None)
+        text = write_with_map(problem, format, warnings.append)
+        again = parse_with_map(text.encode(), warn=pytest.fail if format != "trs" else None)
         assert nameless(again) == nameless(problem)
         assert again == problem or any("is written" in warning for warning in warnings)
-        assert parse_problem(write_problem(again, format)) == again
+        assert parse_with_map(write_with_map(again, format)) == again
 
 
 @pytest.mark.parametrize(("format", "sample"), [("trs", TRS), ("cops", COPS), ("ari", ARI)])
@@ -116,12 +117,43 @@ def test_what_other_tools_will_not_see_is_reported(format, lost):
 
 
 @each_writer
-def test_only_ari_states_costs(format):
+def test_only_ari_and_trs_state_costs(format):
     system = replace(HALF, rules=(replace(HALF.rules[0], cost=3),))
-    if format == "ari":
+    if format in ("ari", "trs"):
         assert parse(write(system, format)) == system
     else:
         with pytest.raises(Unsupported, match="rule 1 has cost 3"):
+            write(system, format)
+
+
+@each_writer
+def test_join_conditions_are_written(format):
+    system = parse("(VAR x y) (RULES f(x, y) -> x | g(x) -><- y, x -><- 0)")
+    assert parse(write(system, format, pytest.fail)) == system
+
+
+@each_writer
+def test_a_match_with_data_is_written_as_a_join_where_it_must(format):
+    system = parse("(VAR x y) (RULES f(x, y) -> x | x -><- y, x -> 0)")
+    relations = [c.relation for c in parse(write(system, format)).rules[0].conditions]
+    assert relations == ["joins", "reduces" if format == "trs" else "joins"]
+
+
+@each_writer
+@pytest.mark.parametrize(
+    ("rule", "reason"),
+    [
+        ("f(x) -> x | x =/= 0", "a disequality"),
+        ("f(x) -> x | x -> 0 [owise]", "only if the others fail"),
+        ("f(x) -> y | x -><- f(x), x -> s(y)", "an oriented condition beside join"),
+    ],
+)
+def test_a_rule_that_would_be_misread_is_refused(format, rule, reason):
+    system = parse(f"(VAR x y) (RULES {rule})")
+    if format == "trs":
+        assert parse(write(system, format)) == system
+    else:
+        with pytest.raises(Unsupported, match=f"rule 1 .*{reason}.*the .trs format can"):
             write(system, format)
 
 

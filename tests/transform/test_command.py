@@ -10,8 +10,8 @@ from click.testing import CliRunner
 
 from prover.cli.transform import command
 from prover.formats import Unsupported, parse
-from prover.formats.problem import Problem
-from prover.formats.reading import parse_problem
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.reading import parse_with_map
 from prover.formats.writing import FORMATS
 from prover.transform.xi import xi
 from tests.conftest import ROOT
@@ -50,8 +50,8 @@ def test_a_system_outside_the_class_is_converted():
 def test_xi_is_read_back_for_conversion_but_not_for_analysis(format):
     expected = xi(replace(HALF, goal="runtime"))
     text = transform(TRS, "--xi", "--to", format).stdout
-    assert parse_problem(text) == Problem(expected.system, expected.replacement_map)
-    assert parse_problem(transform(text, "--to", "ari").stdout) == parse_problem(text)
+    assert parse_with_map(text) == ContextSensitive(expected.system, expected.replacement_map)
+    assert parse_with_map(transform(text, "--to", "ari").stdout) == parse_with_map(text)
     with pytest.raises(Unsupported, match="replacement map"):
         parse(text)
 

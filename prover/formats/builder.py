@@ -1,4 +1,4 @@
-"""What a reader has found in a file, and the checks that turn it into a problem.
+"""What a reader has found in a file, and the checks that turn it into a system.
 
 Declarations may follow the rules that use them, so names are resolved only at the end.
 """
@@ -6,51 +6,35 @@ Declarations may follow the rules that use them, so names are resolved only at t
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, TypeVar
+from typing import Any, Literal, TypeVar
 
-from prover.formats.errors import InvalidInput, Unsupported
-from prover.formats.problem import Problem, Warn
+from prover.formats.context_sensitive import ContextSensitive
+from prover.formats.errors import InvalidInput, Unsupported, Warn
 from prover.formats.source import MAX_ARITY, Source, quote
-from prover.rewriting.system import Condition, Goal, RewriteStrategy, Rule, System
+from prover.formats.words import Tree, Word, WrittenRule
+from prover.rewriting.system import Condition, Goal, Relation, RewriteStrategy, Rule, System
 from prover.rewriting.terms import App, Term, Var
 
 T = TypeVar("T")
-
-
-class Word(NamedTuple):
-    """A token, with the offset at which it starts."""
-
-    type: str
-    text: str
-    at: int
-
-
-Tree = Word | list[Any]
-"""A term as written: a name, or a list of a name and the trees of its arguments."""
-
-
-class DraftRule(NamedTuple):
-    lhs: Tree
-    rhs: Tree
-    conditions: Sequence[tuple[Tree, Tree]]
-    cost: int
 
 
 STRATEGIES: Mapping[str, RewriteStrategy] = {
     "FULL": "full",
     "INNERMOST": "innermost",
     "OUTERMOST": "outermost",
+    "PARALLELINNERMOST": "parallel-innermost",
+    "PARALLEL-INNERMOST": "parallel-innermost",
 }
 _MAX_MESSAGES = 10
 
 
 @dataclass
-class Draft:
+class Builder:
     source: Source
     warn: Warn
     undeclared: Literal["symbol", "variable"]
     """What a name is that nothing declares."""
-    rules: list[DraftRule] = field(default_factory=list)
+    rules: list[WrittenRule] = field(default_factory=list)
     variables: dict[str, Word] = field(default_factory=dict)
     symbols: dict[str, tuple[int, Word]] = field(default_factory=dict)
     """Each symbol's arity, and the place that fixed it."""
@@ -91,7 +75,7 @@ class Draft:
 
     def set_strategy(self, word: Word) -> None:
         if word.text.upper() not in STRATEGIES:
-            known = "full, innermost and outermost rewriting are"
+            known = "full, innermost, parallel innermost and outermost rewriting are"
             message = f"the strategy {quote(word.text)} is not supported; {known}"
             raise self.source.unsupported(word.at, message)
         self.settle("strategy", STRATEGIES[word.text.upper()], word)
@@ -110,24 +94,22 @@ class Draft:
     def restrict(self, name: Word, positions: list[Word]) -> None:
         first, earlier = self.active.setdefault(name.text, (name, positions))
         if {word.text for word in earlier} != {word.text for word in positions}:
-            self._clash(name, 0, "has this replacement map", first, "another one")
+            self.clash(name, 0, "has this replacement map", first, "another one")
 
     def refuse_theory(self, word: Word, theory: str) -> Unsupported:
         message = f"rewriting modulo an equational theory ({theory}) is not supported"
         return self.source.unsupported(word.at, message)
 
-    def finish(self) -> Problem:
+    def finish(self) -> ContextSensitive:
         for name, word in self.variables.items():
             if name in self.symbols:
-                self._clash(word, -1, "is a variable", self.symbols[name][1], "a function symbol")
-        built = [
-            [self.term(tree) for pair in ((rule.lhs, rule.rhs), *rule.conditions) for tree in pair]
-            for rule in self.rules
-        ]
+                self.clash(word, -1, "is a variable", self.symbols[name][1], "a function symbol")
+        built = [list(map(self.term, rule.trees)) for rule in self.rules]
+        self._declare_mapped()
         self.raise_errors()
         replacement_map = self._replacement_map()
-        self._check_condition_type()
-        rules = tuple(self._rule(number, terms) for number, terms in enumerate(built, 1))
+        usual = self._usual_relation()
+        rules = tuple(self._rule(number, terms, usual) for number, terms in enumerate(built, 1))
         self._remark_on_names()
         system = System(
             rules,
@@ -135,7 +117,7 @@ class Draft:
             self.settings.get("kind of start term", (None,))[0],
             self.settings.get("strategy", ("full",))[0],
         )
-        return Problem(system, replacement_map)
+        return ContextSensitive(system, replacement_map)
 
     def term(self, tree: Tree) -> Term:
         """Resolve the names in prefix order, then build the term from its leaves up."""
@@ -186,36 +168,45 @@ class Draft:
     def _use(self, name: Word, arity: int) -> None:
         known, first = self.symbols.setdefault(name.text, (arity, name))
         if known != arity:
-            self._clash(name, arity, f"has {arguments(arity)}", first, arguments(known))
+            self.clash(name, arity, f"has {arguments(arity)}", first, arguments(known))
 
     def _applied_variable(self, name: Word) -> None:
         if self.undeclared == "symbol":
             declared = self.variables[name.text]
-            self._clash(name, -1, "is applied like a function", declared, "declared a variable")
+            self.clash(name, -1, "is applied like a function", declared, "declared a variable")
         else:
             message = "is not declared as a function symbol, and a variable takes no arguments"
-            self._report((name.text, -1), (name.at, f"{quote(name.text)} {message}"))
+            self.report((name.text, -1), (name.at, f"{quote(name.text)} {message}"))
 
-    def _clash(self, name: Word, kind: int, here: str, other: Word, there: str) -> None:
+    def clash(self, name: Word, kind: int, here: str, other: Word, there: str) -> None:
         first = (name.at, f"{quote(name.text)} {here} here")
-        self._report((name.text, kind), first, (other.at, f"but {there} here"))
+        self.report((name.text, kind), first, (other.at, f"but {there} here"))
 
-    def _report(self, key: tuple[str, int], *parts: tuple[int, str]) -> None:
+    def report(self, key: tuple[str, int], *parts: tuple[int, str]) -> None:
         if key not in self.errors:
             self.errors[key] = "\n".join(self.source.show(at, text) for at, text in parts)
             if len(self.errors) == _MAX_MESSAGES:
                 self.raise_errors()
 
+    def _declare_mapped(self) -> None:
+        """A symbol that only the map names has as many arguments as its entry shows."""
+        for f, (name, words) in self.active.items():
+            if f in self.variables:
+                self.clash(name, -1, "has a replacement map", self.variables[f], "is a variable")
+            elif f not in self.symbols:
+                last = max(words, key=self._position, default=name._replace(text="0"))
+                self.declare(name, last)
+
+    def _position(self, word: Word) -> int:
+        return self.natural(word, "an argument position")
+
     def _replacement_map(self) -> dict[str, tuple[int, ...]]:
         restricted = {}
-        for f, (name, words) in self.active.items():
-            if f not in self.symbols:
-                message = f"the replacement map names {quote(f)}, which is no function symbol"
-                raise self.source.invalid(name.at, message)
+        for f, (_, words) in self.active.items():
             arity = self.symbols[f][0]
             active = set()
             for word in words:
-                position = self.natural(word, "an argument position")
+                position = self._position(word)
                 if not 1 <= position <= arity:
                     message = f"{quote(f)} has {arguments(arity)}, so no position {position}"
                     raise self.source.invalid(word.at, message)
@@ -224,24 +215,29 @@ class Draft:
                 restricted[f] = tuple(sorted(active))
         return restricted
 
-    def _check_condition_type(self) -> None:
-        if "condition type" in self.settings and any(rule.conditions for rule in self.rules):
-            kind, word = self.settings["condition type"]
-            if kind != "oriented":
-                raise self.source.unsupported(word.at, unoriented(kind))
+    def _usual_relation(self) -> Relation:
+        """What a condition means if its sign does not say."""
+        kind, word = self.settings.get("condition type", ("oriented", None))
+        if word and kind not in ("oriented", "join") and any(r.conditions for r in self.rules):
+            what = "conditions of type OTHER" if kind == "other" else f"{kind} conditions"
+            message = f"{what} are not supported, only oriented and join conditions"
+            raise self.source.unsupported(word.at, message)
+        return "joins" if kind == "join" else "reduces"
 
-    def _rule(self, number: int, terms: list[Term]) -> Rule:
-        draft = self.rules[number - 1]
+    def _rule(self, number: int, terms: list[Term], usual: Relation) -> Rule:
+        written = self.rules[number - 1]
         lhs, rhs, *sides = terms
         if isinstance(lhs, Var):
-            assert isinstance(draft.lhs, Word)
+            assert isinstance(written.lhs, Word)
             name = quote(lhs.name)
             message = f"the left-hand side of rule {number} is the variable {name}"
             if self.undeclared == "variable":
                 message += f" ({name} is undeclared, and every undeclared name is a variable)"
             message += "; it must start with a function symbol"
-            raise self.source.unsupported(draft.lhs.at, message)
-        return Rule(number, lhs, rhs, tuple(map(Condition, sides[::2], sides[1::2])), draft.cost)
+            raise self.source.unsupported(written.lhs.at, message)
+        relations = [condition.relation or usual for condition in written.conditions]
+        conditions = tuple(map(Condition, sides[::2], sides[1::2], relations))
+        return Rule(number, lhs, rhs, conditions, written.cost, written.otherwise)
 
     def _remark_on_names(self) -> None:
         if self.source.guessed:
@@ -250,14 +246,6 @@ class Draft:
                     message = f"a name is not in UTF-8; in Windows-1252 it is {quote(word.text)}"
                     self.remark(word.at, message)
                     break
-
-
-def unoriented(kind: str) -> str:
-    what = "conditions of type OTHER" if kind == "other" else f"{kind} conditions"
-    return (
-        f"{what} are not supported, only oriented ones; "
-        "to compare s and t, write the oriented condition eq(s, t) == true and rules for eq"
-    )
 
 
 def arguments(n: int) -> str:

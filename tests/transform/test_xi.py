@@ -70,11 +70,18 @@ def test_a_relative_rule_stays_free():
 
 
 @pytest.mark.parametrize(
-    ("rule", "message"), [("f(x, x) -> x", "repeats a variable"), ("f(f(x)) -> x", "not basic")]
+    ("rule", "message"),
+    [
+        ("f(x, x) -> x", "repeats a variable"),
+        ("f(f(x)) -> x", "not basic"),
+        ("f(x) -> x | x =/= 0", "compares"),
+        ("f(x) -> x [owise]", "other rules fail"),
+        ("f(x) -> x :cost 2", "cost 2"),
+    ],
 )
 def test_only_strong_systems_are_transformed(rule, message):
     with pytest.raises(NotCCTRS, match=message):
-        xi(parse(f"(VAR x) (RULES {rule})"))
+        xi(parse(f"(VAR x) (RULES {rule}) (STRATEGY INNERMOST)"))
 
 
 def test_a_huge_result_is_refused():
