@@ -6,7 +6,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
-from prover.batch.pool import local_cores
+from prover.workers import local_cores
 
 
 def hardware() -> str:

@@ -45,7 +45,10 @@ def cell(answer: Answer | None) -> list[str]:
 
 
 def by_class(answers: Iterable[Answer]) -> str:
-    return table(["Answer", "Problems", "Settled"], Summary(a.row for a in answers).classes())
+    return table(
+        ["Answer", "Problems", "Settled"],
+        (line[:3] for line in Summary(a.row for a in answers).classes()),
+    )
 
 
 def conditional_page(runs: Mapping[str, Measurement], known: Table) -> Page:

@@ -11,9 +11,10 @@ from prover.kernel.verdict import Verdict, check_certificate
 from prover.result import InternalError, Result
 from prover.rewriting.system import Evaluation, Goal, System
 from prover.runner.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
-from prover.runner.pool import Crew
+from prover.runner.question import Question
 from prover.runner.run import Progress, Run
 from prover.runner.strategy import Strategy, load_strategy
+from prover.workers import Pool
 
 
 def analyse(
@@ -29,25 +30,32 @@ def analyse(
 ) -> Result:
     """The best upper and lower bound on crc or cdc that the strategy finds in `timeout` seconds.
 
-    The goal defaults to the one that the system states, else "runtime". The strategy is a built-in
-    one by name or a TOML file, and defaults to the one named like the goal. Each of the two workers
-    may use `memory` megabytes. `progress` is called often, with the result so far.
+    The goal and the cost model default to those that the system states, else "runtime" and "full".
+    For crc, `functions` are the only roots of start terms. The strategy is a built-in one by name
+    or a TOML file. Each worker may use `memory` megabytes. `progress` is called often, with the
+    result so far.
 
-    Raises NotCCTRS, StrategyError, Interrupted (a KeyboardInterrupt) and InternalError.
+    Raises NotCCTRS, StrategyError, ValueError, Interrupted (a KeyboardInterrupt) and InternalError.
     """
     began = time.monotonic()
     _require_system(system)
     if goal is not None and goal not in get_args(Goal):
         raise ValueError(f'the goal must be "runtime" or "derivational", not {goal!r}')
+    if evaluation is not None and evaluation not in get_args(Evaluation):
+        raise ValueError(f'the evaluation must be "full" or "innermost", not {evaluation!r}')
     if not 0 < timeout <= MOST_SECONDS:
         raise ValueError(f"the timeout must be above 0 and at most {MOST_SECONDS} seconds")
     if not memory >= LEAST_MEMORY:
         raise ValueError(f"the memory limit must be at least {LEAST_MEMORY} megabytes")
     if strategy is not None and not isinstance(strategy, Strategy):
         strategy = load_strategy(strategy)
-    system = system.asking(evaluation, functions)
-    with Crew(int(memory)) as crew:
-        return Run(crew, goal, strategy, timeout, began, progress).prove(lambda: system)
+    if functions is not None:
+        functions = (functions,) if isinstance(functions, str) else tuple(functions)
+        if not functions:
+            raise ValueError("the functions must be one name or more, or None for all")
+    question = Question(goal, evaluation, functions)
+    with Pool(int(memory)) as pool:
+        return Run(pool, question, strategy, timeout, began, progress).prove(system)
 
 
 def check(system: System, certificate: Json) -> Verdict:

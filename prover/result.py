@@ -1,5 +1,6 @@
 """The result of a run: the kernel's verdict, and how the search went."""
 
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
@@ -14,7 +15,7 @@ Ending = Literal["finished", "out of time", "failed"]
 
 @dataclass(frozen=True)
 class Tried:
-    """One attempt of the strategy that has come to its end."""
+    """How an attempt of the strategy ended, the last time that it was made."""
 
     side: str
     number: int
@@ -62,7 +63,34 @@ class Result(Verdict):
     impasse: Impasse | None = None
     diagnosis: tuple[Remark, ...] = ()
 
+    @property
+    def has_bound(self) -> bool:
+        """On the whole, or on some function."""
+        return any(bounds.upper or bounds.lower for bounds in (self, *self.functions.values()))
+
+    @property
+    def faults(self) -> list[str]:
+        """What went wrong in attempts. Those with one reason share a line."""
+        failed: dict[tuple[str, str], list[Tried]] = {}
+        for tried in self.attempts:
+            if tried.reason:
+                failed.setdefault((tried.side, tried.reason), []).append(tried)
+        return [
+            f"{side} attempt {first.number} ({first.technique})"
+            + (f" and {len(others)} more" if others else "")
+            + f": {reason}"
+            for (side, reason), (first, *others) in failed.items()
+        ]
+
+    def _names(self) -> dict[str, str]:
+        """Each function under the user's name, unless several have that name."""
+        written = self.system.origin.names if self.system.origin else {}
+        names = {f: written.get(f, f) for f in self.functions}
+        uses = Counter(names.values())
+        return {f: name if uses[name] == 1 else f for f, name in names.items()}
+
     def to_json(self, problem: str) -> dict[str, Json]:
+        names = self._names()
         return {
             "problem": problem,
             "goal": self.goal,
@@ -74,9 +102,14 @@ class Result(Verdict):
             "timed_out": self.timed_out,
             "interrupted": self.interrupted,
             "overapproximated": self.system.is_overapproximated,
-            "functions": {f: bounds_json(own) for f, own in self.functions.items()},
+            "functions": {names[f]: bounds_json(own) for f, own in self.functions.items()},
             "diagnosis": [
-                {"cause": r.cause, "function": r.function, "rules": list(r.rules), "text": r.text}
+                {
+                    "cause": r.cause,
+                    "function": names.get(r.function or "", r.function),
+                    "rules": list(r.rules),
+                    "text": r.text,
+                }
                 for r in self.diagnosis
             ],
         }

@@ -28,6 +28,7 @@ OUT_OF_MEMORY = 3
 """The exit status of a worker that has reached its memory limit."""
 HEADER = 8
 """Bytes before each message, for its length."""
+DEEPEST = 15_000
 PR_SET_PDEATHSIG = 1
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 """The parent's to handle. Blocked in a worker, they do not reach Z3's own handler either."""
@@ -59,7 +60,7 @@ class Channel:
         self._received = bytearray()
 
     def send(self, message: object) -> None:
-        data = pickle.dumps(message)
+        data = _pickled(message)
         self.unsent += len(data).to_bytes(HEADER) + data
         self.flush()
 
@@ -98,6 +99,19 @@ class Channel:
         return pickle.loads(self.messages.popleft())
 
 
+def _pickled(message: object) -> bytes:
+    """Pickling recurses, a few times for each level of a structure. Unpickling does not."""
+    try:
+        return pickle.dumps(message)
+    except RecursionError:
+        limit = sys.getrecursionlimit()
+        sys.setrecursionlimit(max(limit, DEEPEST))
+        try:
+            return pickle.dumps(message)
+        finally:
+            sys.setrecursionlimit(limit)
+
+
 def _await(channels: Iterable[Channel], seconds: float = math.inf) -> None:
     """Until there is something to read or room to write."""
     poll = select.poll()
@@ -121,6 +135,8 @@ class Worker:
         self.finished = False
         """Whether its work has returned."""
         self._status: int | None = None
+        self._peak = 0.0
+        """The most megabytes that it had resident, once it is stopped."""
         (orders, outgoing), (incoming, reports) = _pipe(), _pipe()
         self.channel = Channel(incoming, outgoing)
         numbers = orders, reports, os.getpid(), megabytes or 0
@@ -166,9 +182,13 @@ class Worker:
         if status == OUT_OF_MEMORY:
             limit = f" of {self.megabytes} MB" if self.megabytes else ""
             return f"the worker reached its memory limit{limit}; raise it with --memory"
-        if status < 0:
-            return f"the worker died ({signal.strsignal(-status)})"
-        return f"the worker exited with status {status}"
+        cause = (
+            f"died ({signal.strsignal(-status)})" if status < 0 else f"exited with status {status}"
+        )
+        # A library that is refused memory often crashes, and the limit counts unused pages too.
+        if self.megabytes and self._peak > self.megabytes / 3:
+            cause += f", perhaps at its memory limit of {self.megabytes} MB; raise it with --memory"
+        return f"the worker {cause}"
 
     @property
     def stopped(self) -> bool:
@@ -184,7 +204,9 @@ class Worker:
         if self._status is None:
             self.kill()
             try:
-                self._status = os.waitstatus_to_exitcode(os.waitpid(self.pid, 0)[1])
+                _, status, usage = os.wait4(self.pid, 0)
+                self._status = os.waitstatus_to_exitcode(status)
+                self._peak = usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
             except ChildProcessError:  # The caller has the system reap its children.
                 self._status = 1
             self._close()

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from prover import workers
+
 ROOT = Path(__file__).resolve().parent.parent
 
 
@@ -14,3 +16,9 @@ def shared():
     path = Path(os.environ["PROVER_BENCHMARKS"]).resolve()
     assert (path / "tpdb").is_dir(), f"PROVER_BENCHMARKS is {path}, which has no folder tpdb"
     return path
+
+
+@pytest.fixture
+def forking(monkeypatch):
+    """Workers that may be forks are, so they inherit what the test has patched."""
+    monkeypatch.setattr(workers, "_is_single_threaded", lambda: True)

@@ -1,15 +1,17 @@
-"""A pool on Dask distributed. Problems and proofs travel as messages, never as shared files."""
+"""An executor on Dask. Problems and proofs travel as messages, never as shared files."""
 
 import contextlib
 import logging
+import shlex
+import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
 from typing import Any
 
 from prover.batch.errors import BatchError
-from prover.batch.isolation import solve
 from prover.batch.job import Job, Outcome, prover_version
+from prover.batch.solving import solve
 
 CONNECTING = 10
 """Seconds to wait for the scheduler."""
@@ -26,14 +28,13 @@ def solve_on_worker(job: Job) -> Outcome:
     return solve(job)
 
 
-class ClusterPool:
+class ClusterExecutor:
     def __init__(self, address: str, jobs: int | None, note: Callable[[str], None]) -> None:
         try:
             import distributed
         except ImportError:
-            raise BatchError(
-                '--scheduler needs Dask. In the checkout, run: pip install ".[dask]"'
-            ) from None
+            install = shlex.join([sys.executable, "-m", "pip", "install", "dask[distributed]"])
+            raise BatchError(f"--scheduler needs Dask. To install it, run: {install}") from None
         if not address:
             raise BatchError("--scheduler needs an address, such as tcp://127.0.0.1:8786")
         # Its client logs tracebacks for failures that get a message of their own here.

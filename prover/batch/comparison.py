@@ -1,7 +1,6 @@
 """How the rows of a run differ from those of an earlier one."""
 
 import json
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -9,7 +8,7 @@ from typing import NamedTuple
 from prover.batch.errors import BatchError
 from prover.batch.folder import RESULTS, check_format, lines
 from prover.batch.ledger import scratch_database
-from prover.batch.rows import Row, answer_label, bounds, parse_row
+from prover.batch.rows import Row, answer_label, bounds, name_bytes, parse_row
 from prover.kernel.growth import INFINITE, polynomial
 
 CHANGES = ("conflicting", "lost", "looser", "gained", "tighter")
@@ -31,13 +30,15 @@ class Change(NamedTuple):
 
 
 def compare_rows(before: Row, after: Row) -> str:
-    """One of CHANGES, "unchanged", or "unmatched" if they answer different goals."""
-    if len({before.get("goal"), after.get("goal")} - {None}) > 1:
+    """One of CHANGES, "unchanged", or "unmatched" if they answer different questions."""
+    asked = zip(_question(before), _question(after), strict=True)
+    if any(old != new and None not in (old, new) for old, new in asked):
         return "unmatched"
     (old_lower, old_upper), (new_lower, new_upper) = (
         (lower or polynomial(0), upper or INFINITE) for lower, upper in map(bounds, [before, after])
     )
     edited = len({before.get("sha256"), after.get("sha256")} - {None}) > 1
+    edited |= before.get("includes", {}) != after.get("includes", {})
     was_proved, is_proved = before["status"] == "proved", after["status"] == "proved"
     if not edited and max(old_lower, new_lower) > min(old_upper, new_upper):
         return "conflicting"
@@ -53,6 +54,14 @@ def compare_rows(before: Row, after: Row) -> str:
     return "unchanged"
 
 
+def _question(row: Row) -> tuple[object, ...]:
+    """None for what is open. A row that names no cost model is about full rewriting, and if it
+    is overapproximated, its upper bound holds in the other model too."""
+    options = row.get("options", {})
+    evaluation = row.get("evaluation", None if row.get("overapproximated") else "full")
+    return row.get("goal"), evaluation, options.get("functions") or [], options.get("module") or ""
+
+
 class Comparison:
     """The earlier run is read at once, so it may be the one that this run replaces."""
 
@@ -65,7 +74,7 @@ class Comparison:
             earlier /= RESULTS
         self._db = scratch_database(SCHEMA)
         entries = (
-            (os.fsencode(row["problem"]), row.get("sha256"), json.dumps(row))
+            (name_bytes(row), row.get("sha256"), json.dumps(row))
             for row in filter(None, map(parse_row, lines(earlier)))
         )
         if self._db.executemany("INSERT INTO earlier VALUES (?, ?, ?)", entries).rowcount < 1:
@@ -86,7 +95,7 @@ class Comparison:
 
     def _counterpart(self, row: Row) -> Row | None:
         """The earlier row of the same name, or else one for the same content."""
-        for column, value in [("name", os.fsencode(row["problem"])), ("sha256", row["sha256"])]:
+        for column, value in [("name", name_bytes(row)), ("sha256", row["sha256"])]:
             for (line,) in self._db.execute(
                 f"SELECT line FROM earlier WHERE {column} = ?", [value]
             ):

@@ -42,8 +42,8 @@ def show_progress(rows: Iterable[Row], summary: Summary, total: int) -> None:
 def summary_table(summary: Summary) -> str:
     lines = [("answer", "problems", "settled"), *summary.classes()]
     head, *body, total = (
-        f"{label:<12} {problems:>9} {settled:>8}"
-        for label, problems, settled in [*lines, ("total", summary.tried, summary.settled)]
+        f"{label:<14} {problems:>9} {settled:>8}"
+        for label, problems, settled, *_ in [*lines, ("total", summary.tried, summary.settled)]
     )
     rule = "-" * len(head)
     return "\n".join(

@@ -1,6 +1,5 @@
 """The output folder: whether it is ours, who may write to it, and how to write safely."""
 
-import fcntl
 import json
 import os
 import re
@@ -32,6 +31,10 @@ def claim(folder: Path) -> Iterator[None]:
 
     The system lifts the lock however the process ends, so it is never stale.
     """
+    try:
+        import fcntl
+    except ImportError:
+        raise BatchError("a batch needs the file locks of a POSIX system (fcntl).") from None
     marker = folder / MARKER
     if not _is_marked(marker):
         names = (RESULTS, EARLIER, DAMAGED, *REPORTS, *SUBFOLDERS)

@@ -9,7 +9,7 @@ from typing import Any
 
 import prover
 from prover.batch.rows import Row
-from prover.rewriting.system import Goal
+from prover.runner.question import Question
 from prover.runner.strategy import Strategy, built_in
 
 
@@ -22,7 +22,7 @@ def prover_version() -> str:
     package = Path(prover.__file__).parent
     files = {
         path.relative_to(package).as_posix(): path
-        for pattern in ("*.py", "*.lark")
+        for pattern in ("*.py", "*.lark", "*.maude")
         for path in package.rglob(pattern)
         if path.is_file()
     }
@@ -36,17 +36,22 @@ def prover_version() -> str:
 class Settings:
     """All that an answer depends on, besides the problem."""
 
-    goal: Goal | None
+    question: Question
     strategy: Strategy | None
     timeout: float
     memory: int
     """Megabytes for each process."""
     strong_only: bool
     version: str = field(default_factory=prover_version)
+    module: str | None = None
+    """For the Maude files among the problems."""
 
     def to_json(self) -> dict[str, Any]:
         options = {
-            "goal": self.goal,
+            "goal": self.question.goal,
+            "evaluation": self.question.evaluation,
+            "functions": self.question.functions and sorted(set(self.question.functions)),
+            "module": self.module,
             "strategy": self.strategy and self.strategy.name,
             "attempts": self.strategy and digest(repr(self.strategy).encode())[:16],
             "timeout": float(self.timeout),
@@ -62,18 +67,22 @@ class Job:
     content: bytes | None
     """None if the file could not be read."""
     settings: Settings
+    includes: Mapping[str, bytes] = field(default_factory=dict)
+    """The files that it includes, by their paths from its folder."""
 
     def row(self, **fields: Any) -> Row:
         """A row with every key, null where `fields` says nothing."""
         return {
             "problem": self.problem,
             **dict.fromkeys(["status", "reason"]),
-            "goal": self.settings.goal,
+            "goal": self.settings.question.goal,
+            "evaluation": self.settings.question.evaluation,
             **dict.fromkeys(["system", "upper", "lower", "bound"]),
             "seconds": 0.0,
             "warnings": [],
             **fields,
             "sha256": None if self.content is None else digest(self.content),
+            "includes": {name: digest(data) for name, data in sorted(self.includes.items())},
             **self.settings.to_json(),
         }
 

@@ -21,14 +21,15 @@ from prover.batch.folder import (
     lines,
     write_whole,
 )
-from prover.batch.job import Job, Settings
-from prover.batch.rows import Row, parse_row, row_key
-from prover.batch.sources import find_files, load, place
+from prover.batch.job import Settings
+from prover.batch.rows import Row, loose_key, parse_row, row_key
+from prover.batch.sources import find_files, load_job, place
 
 # Names are blobs, since a file's name need not be valid text.
 SCHEMA = """
 CREATE TABLE problems (name BLOB PRIMARY KEY, place BLOB UNIQUE);
-CREATE TABLE found (key TEXT PRIMARY KEY, line TEXT, listed INTEGER, kept INTEGER DEFAULT 0);
+CREATE TABLE found (key TEXT PRIMARY KEY, loose TEXT, line TEXT, listed INTEGER, kept INTEGER);
+CREATE INDEX by_loose_key ON found (loose);
 CREATE TABLE rows (name BLOB PRIMARY KEY, line TEXT);
 """
 WAITING = "FROM problems WHERE name NOT IN (SELECT name FROM rows)"
@@ -75,6 +76,9 @@ class Ledger:
         damaged = self._read(RESULTS) + self._read(EARLIER)
         for (name,) in self._db.execute("SELECT name FROM problems ORDER BY name"):
             self._keep_row_of(os.fsdecode(name))
+        if self._count("FROM found WHERE NOT kept"):
+            for path in self.waiting():
+                self._keep_row_of(path, respelled=True)
         # Problems that only an earlier command named.
         for (line,) in self._db.execute("SELECT line FROM found WHERE listed AND NOT kept"):
             path = json.loads(line)["problem"]
@@ -98,20 +102,26 @@ class Ledger:
                 damaged += 1
             # A file that could not be read is tried again.
             elif row.get("sha256") and has_files(self.folder, row):
-                entry = row_key(row), json.dumps(row), name == RESULTS
-                self._db.execute("INSERT OR IGNORE INTO found VALUES (?, ?, ?, 0)", entry)
+                entry = row_key(row), loose_key(row), json.dumps(row), name == RESULTS
+                self._db.execute("INSERT OR IGNORE INTO found VALUES (?, ?, ?, ?, 0)", entry)
         return damaged
 
-    def _keep_row_of(self, path: str) -> None:
+    def _keep_row_of(self, path: str, respelled: bool = False) -> None:
+        """If `respelled`, its row may have another path to it, and then gets this one."""
         try:
-            key = row_key(Job(path, load(path), self.settings).row())
+            wanted = load_job(path, self.settings).row()
         except OSError:
             return
-        self._db.execute("UPDATE found SET kept = 1 WHERE key = ?", [key])
-        self._db.execute(
-            "INSERT OR IGNORE INTO rows SELECT ?, line FROM found WHERE key = ?",
-            [os.fsencode(path), key],
-        )
+        column, value = ("loose", loose_key(wanted)) if respelled else ("key", row_key(wanted))
+        query = f"SELECT key, line FROM found WHERE {column} = ? AND NOT kept ORDER BY listed DESC"
+        for key, line in self._db.execute(query, [value]):
+            row = json.loads(line)
+            # A path that leads nowhere was given from another working directory.
+            if not os.path.exists(row["problem"]) or place(row["problem"]) == place(path):
+                self._db.execute("UPDATE found SET kept = 1 WHERE key = ?", [key])
+                entry = os.fsencode(path), json.dumps(row | {"problem": path})
+                self._db.execute("INSERT OR IGNORE INTO rows VALUES (?, ?)", entry)
+                return
 
     def _write_earlier(self, condition: str) -> None:
         if self._count(f"FROM found WHERE {condition}"):

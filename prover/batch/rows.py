@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import re
 from fractions import Fraction
 from typing import Any
@@ -15,6 +16,7 @@ FILES = {"certificate": "certificates/{}.json", "proof": "proofs/{}.txt", "html"
 """The keys under which a row names its files, and where these lie in the folder."""
 TIMES = ("seconds", "proved_after", "settled_after")
 
+_WORDS = ("goal", "evaluation", "sha256")
 _BASE = re.compile(r"\(?(\d{1,200}(?:/\d{1,200})?)\)?(?:\*\*\(1/([1-9]\d{0,3})\))?")
 
 
@@ -23,32 +25,50 @@ def parse_row(line: bytes | str) -> Row | None:
     try:
         row = json.loads(line)
         bounds(row)
-        row["problem"].encode(errors="surrogateescape")
+        name_bytes(row)
         sound = (
             row["status"] in STATUSES
             and all(0 <= row.get(key, row["seconds"]) < float("inf") for key in TIMES)
-            and all(isinstance(row.get(key) or "", str) for key in (*FILES, "goal", "sha256"))
+            and all(isinstance(row.get(key) or "", str) for key in (*FILES, *_WORDS))
+            and isinstance(row.get("options", {}), dict)
         )
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
         return None
     return dict(row) if sound else None
 
 
+def name_bytes(row: Row) -> bytes:
+    """The problem's path, the same in a UTF-8 locale and in the C locale."""
+    name: str = row["problem"]
+    return name.encode(errors="surrogateescape")
+
+
 def row_key(row: Row) -> str:
     """Equal for two rows just if they answer the same question, put to the same prover."""
-    question = [row.get(key) for key in ("problem", "sha256", "options", "version")]
-    return hashlib.sha256(json.dumps(question, sort_keys=True).encode()).hexdigest()[:16]
+    return _key(name_bytes(row), row)
+
+
+def loose_key(row: Row) -> str:
+    """As `row_key`, whatever folder the problem's path names."""
+    return _key(os.path.basename(name_bytes(row)), row)
+
+
+def _key(name: bytes, row: Row) -> str:
+    question = [row.get(key) for key in ("sha256", "includes", "options", "version")]
+    return hashlib.sha256(json.dumps(question, sort_keys=True).encode() + name).hexdigest()[:16]
 
 
 def bounds(row: Row) -> tuple[Growth | None, Growth | None]:
     """The lower and the upper one."""
-    return _growth(row["lower"]), _growth(row["upper"])
+    return parse_growth(row["lower"]), parse_growth(row["upper"])
 
 
-def _growth(value: Any) -> Growth | None:
+def parse_growth(value: Any) -> Growth | None:
     match value:
         case None:
             return None
+        case {"class": "polynomial", "finer": {"degree": int(degree), "log": int(log)}}:
+            return Growth("polynomial", degree + 1, finer=(degree, log))
         case {"class": "polynomial", "degree": int(degree)}:
             return polynomial(degree)
         case {"class": "exponential", "degree": int(degree), "base": str(text)} if (
@@ -75,12 +95,13 @@ def settles(lower: Growth | None, upper: Growth | None) -> bool:
 
 
 def class_label(sign: str, growth: Growth | None) -> str:
-    """Such as O(n^2), Ω(n*2^n), finite or infinite."""
+    """Such as O(n^2), O(n*log(n)), Ω(n*2^n), finite or infinite."""
     if growth is None:
         return ""
     if growth.kind in ("finite", "infinite"):
         return growth.kind
-    factors = ["n" if growth.degree == 1 else f"n^{growth.degree}"] if growth.degree else []
+    powers = zip(("n", "log(n)"), growth.finer or (growth.degree, 0), strict=True)
+    factors = [base if k == 1 else f"{base}^{k}" for base, k in powers if k]
     if growth.kind == "exponential":
         radicand, root = growth.base.radicand, growth.base.root
         base = radicand if radicand.denominator == 1 else f"({radicand})"

@@ -4,9 +4,11 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 
+from prover.batch.job import Job, Settings
+from prover.formats import included_files
 from prover.formats.source import MAX_BYTES
 
-SUFFIXES = (".trs", ".ctrs", ".srs", ".ari", ".xml", ".xtc")
+SUFFIXES = (".trs", ".ctrs", ".srs", ".ari", ".xml", ".xtc", ".rec", ".maude")
 """The files that are taken from a folder. A file given by name is always taken."""
 
 
@@ -53,6 +55,12 @@ def place(path: str) -> str:
     """The same for every path to one entry of one folder."""
     folder, name = os.path.split(path)
     return os.path.join(os.path.realpath(folder), name)
+
+
+def load_job(path: str, settings: Settings) -> Job:
+    """Raises OSError."""
+    content = load(path)
+    return Job(path, content, settings, included_files(content, path))
 
 
 def load(path: str) -> bytes:

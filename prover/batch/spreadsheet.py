@@ -12,7 +12,7 @@ from prover.render.pages import printable
 
 COLUMNS = (
     *("problem", "status", "goal", "system", "lower", "upper", "bound", "seconds"),
-    *("reason", "certificate", "proof"),
+    *("reason", "certificate", "proof", "evaluation"),
 )
 
 _FORMULA = re.compile(r"\s*[-=+@＝＋－＠]")

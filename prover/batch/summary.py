@@ -22,6 +22,8 @@ class Class(NamedTuple):
     label: str
     problems: int
     settled: int
+    growth: Growth | None = None
+    """If it is a polynomial class."""
 
 
 def _step(row: Row, time: str) -> int:
@@ -71,6 +73,7 @@ class Summary:
                 "exponential" if group == _EXPONENTIAL else class_label("O", group),
                 self._proved[group],
                 self._settled[group],
+                group if group.kind == "polynomial" else None,
             )
             for group in sorted(self._proved)
         ] + [Class("MAYBE", self.tried - self.statuses["proved"], 0)]

@@ -11,12 +11,21 @@ import click
 
 from prover.batch.errors import BatchError
 from prover.cli.errors import Failure, tell, warn
-from prover.cli.options import chosen_goal, chosen_strategy, goal_options, search_options
+from prover.cli.options import (
+    chosen_evaluation,
+    chosen_goal,
+    chosen_strategy,
+    evaluation_options,
+    function_option,
+    goal_options,
+    module_option,
+    search_options,
+)
 
 if TYPE_CHECKING:
     from prover.batch.comparison import Comparison
+    from prover.batch.executor import Executor
     from prover.batch.ledger import Ledger
-    from prover.batch.pool import Pool
 
 CONFLICT = 1
 
@@ -34,6 +43,9 @@ EPILOG = """Exit status: 0 if every problem has its row, 1 if the comparison fou
     help="The folder for results, proofs and index.html.",
 )
 @goal_options
+@evaluation_options
+@function_option
+@module_option
 @search_options
 @click.option("--strong-only", is_flag=True, help="List all but strong CCTRSs as unsupported.")
 @click.option(
@@ -57,6 +69,10 @@ def command(
     out: Path,
     runtime: bool,
     derivational: bool,
+    innermost: bool,
+    full: bool,
+    functions: tuple[str, ...],
+    module: str | None,
     recipe: str | None,
     strategy: str | None,
     timeout: float,
@@ -72,13 +88,15 @@ def command(
     from prover.batch.folder import claim
     from prover.batch.job import Settings
     from prover.batch.ledger import Ledger
+    from prover.runner.question import Question
     from prover.runner.strategy import load_strategy
 
     goal, source = chosen_goal(runtime, derivational), chosen_strategy(recipe, strategy)
     chosen = None if source is None else load_strategy(source)
     if chosen is not None and goal is not None:
         chosen.require(goal)
-    settings = Settings(goal, chosen, timeout, memory, strong_only)
+    question = Question(goal, chosen_evaluation(innermost, full), functions or None)
+    settings = Settings(question, chosen, timeout, memory, strong_only, module=module)
     # A job scheduler's request to stop is taken like Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
@@ -86,11 +104,13 @@ def command(
             comparison = stack.enter_context(closing(Comparison(compare))) if compare else None
             ledger = stack.enter_context(closing(Ledger(out, settings)))
             plan(ledger, paths)
-            pool = stack.enter_context(closing(open_pool(scheduler, jobs)))
+            executor = stack.enter_context(closing(open_executor(scheduler, jobs)))
             stack.enter_context(claim(out))
             resume(ledger)
-            run(ledger, pool, comparison)
-    except (BatchError, OSError, sqlite3.Error) as error:
+            run(ledger, executor, comparison)
+    except sqlite3.Error as error:
+        raise Failure(f"the scratch database in the temporary folder failed: {error}") from None
+    except (BatchError, OSError) as error:
         raise Failure(str(error)) from None
     if comparison is not None and comparison.counts["conflicting"]:
         context.exit(CONFLICT)
@@ -107,16 +127,16 @@ def plan(ledger: "Ledger", paths: tuple[str, ...]) -> None:
         tell(f"Files passed over, since they do not end in {endings}: {others}")
 
 
-def open_pool(scheduler: str | None, jobs: int | None) -> "Pool":
-    from prover.batch.cluster import ClusterPool
-    from prover.batch.pool import LocalPool
+def open_executor(scheduler: str | None, jobs: int | None) -> "Executor":
+    from prover.batch.cluster import ClusterExecutor
+    from prover.batch.executor import LocalExecutor
 
-    return LocalPool(jobs) if scheduler is None else ClusterPool(scheduler, jobs, tell)
+    return LocalExecutor(jobs) if scheduler is None else ClusterExecutor(scheduler, jobs, tell)
 
 
 def resume(ledger: "Ledger") -> None:
+    from prover.batch.coordinator import withdraw_reports
     from prover.batch.folder import DAMAGED, EARLIER
-    from prover.batch.run import withdraw_reports
 
     withdraw_reports(ledger.folder)
     found = ledger.resume()
@@ -124,26 +144,28 @@ def resume(ledger: "Ledger") -> None:
         warn(f"lines that are no rows, moved to {ledger.folder / DAMAGED}: {found.damaged}")
     if found.set_aside:
         tell(
-            f"Rows for other contents, options or versions, moved to {ledger.folder / EARLIER}: "
-            f"{found.set_aside}"
+            "Rows for other contents, options or versions, or for files that are gone, moved to "
+            f"{ledger.folder / EARLIER}: {found.set_aside}"
         )
     if found.kept:
         tell(f"Resuming: {found.kept} done, {ledger.count_waiting()} to do.")
 
 
-def run(ledger: "Ledger", pool: "Pool", comparison: "Comparison | None") -> None:
+def run(ledger: "Ledger", executor: "Executor", comparison: "Comparison | None") -> None:
     """However it ends, the rows so far are reported."""
     from prover.batch.console import comparison_text, show_progress, summary_table
+    from prover.batch.coordinator import solve_waiting, write_reports
     from prover.batch.folder import INDEX
-    from prover.batch.run import solve_waiting, write_reports
     from prover.batch.summary import Summary
     from prover.render.text import spell
 
     summary = Summary(ledger.rows())
     try:
-        show_progress(solve_waiting(ledger, pool), summary, summary.total + ledger.count_waiting())
+        show_progress(
+            solve_waiting(ledger, executor), summary, summary.total + ledger.count_waiting()
+        )
     finally:
-        pool.close()
+        executor.close()
         parts = [summary_table(write_reports(ledger, comparison))]
         parts += [comparison_text(comparison)] if comparison else []
         for line in "\n\n".join([*parts, f"Report: {ledger.folder / INDEX}"]).split("\n"):

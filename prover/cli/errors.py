@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 import click
@@ -18,7 +18,8 @@ def tell(message: str) -> None:
     from prover.render.text import spell
 
     lines = message.expandtabs().split("\n")
-    click.echo("\n".join(spell(line, sys.stderr.encoding) for line in lines), err=True)
+    with suppress(OSError):  # A message that cannot be shown must not cost the answer.
+        click.echo("\n".join(spell(line, sys.stderr.encoding) for line in lines), err=True)
 
 
 def warn(message: str) -> None:
@@ -45,10 +46,12 @@ def as_exit() -> Iterator[None]:
     except Exception as error:
         from prover import InputError, InternalError, NotCCTRS, StrategyError
         from prover.formats import Unsupported
+        from prover.runner.question import BadQuestion
+        from prover.workers import WorkerLost
 
         if isinstance(error, NotCCTRS | Unsupported):
             raise Failure(str(error), label="outside the supported class") from None
-        if isinstance(error, InputError | StrategyError):
+        if isinstance(error, InputError | StrategyError | BadQuestion | WorkerLost):
             raise Failure(str(error)) from None
         if isinstance(error, InternalError):
             raise Failure(str(error), INTERNAL, "internal error") from None

@@ -17,7 +17,7 @@ def read_system(file: str, module: str | None = None) -> "System":
     """From a path, or from stdin for `-`. The reader's warnings go to stderr."""
     from prover.formats import read
 
-    return read(file, warn=warn, **({"module": module} if module else {}))
+    return read(file, warn=warn, module=module)
 
 
 def read_bytes(file: str, limit: int) -> bytes:

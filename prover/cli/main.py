@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 import time
+from contextlib import suppress
 from importlib import import_module
 from typing import NoReturn
 
@@ -20,8 +21,7 @@ def main() -> NoReturn:
     module = "prove"
     if args and args[0] in SUBCOMMANDS:
         name, module, args = f"{name} {args[0]}", SUBCOMMANDS[args[0]], args[1:]
-    if sys.stderr is None:
-        sys.stderr = open(os.devnull, "w")  # noqa: SIM115
+    mend_streams()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -33,12 +33,28 @@ def main() -> NoReturn:
     except BrokenPipeError:
         os._exit(141)  # As after SIGPIPE.
     except OSError as error:
-        print(f"error: {error}", file=sys.stderr, flush=True)
-        os._exit(2)
+        refuse(str(error))
     if module == "prove":
-        # An abandoned thread may still wait for stdin, and freeing a large system takes a while.
-        os._exit(status)
+        os._exit(status)  # Freeing a large system takes a while.
     sys.exit(status)
+
+
+def mend_streams() -> None:
+    """A closed stdin is empty, and a closed stderr takes what it is given. Else the next file to
+    be opened would take their place."""
+    for descriptor, name in enumerate(("stdin", "stdout", "stderr")):
+        if getattr(sys, name) is None:
+            if name == "stdout":
+                refuse("standard output is closed, so there is no place for the answer")
+            os.dup2(os.open(os.devnull, os.O_RDWR), descriptor)
+            os.set_inheritable(descriptor, True)
+            setattr(sys, name, open(descriptor, "w" if descriptor else "r"))  # noqa: SIM115
+
+
+def refuse(message: str) -> NoReturn:
+    with suppress(OSError):
+        os.write(2, f"error: {message}\n".encode(errors="backslashreplace"))
+    os._exit(2)
 
 
 def run(module: str, name: str, args: list[str], began: float) -> int:

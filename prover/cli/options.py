@@ -97,7 +97,7 @@ def search_options(function: F) -> F:
             default=DEFAULT_MEMORY,
             show_default=True,
             metavar="MB",
-            help="The memory for each of a problem's two workers.",
+            help="The memory for each worker process.",
         ),
     ]
     for option in reversed(options):

@@ -3,49 +3,66 @@
 import json
 import sys
 import time
+from typing import TYPE_CHECKING
 
-from prover.kernel.verdict import Verdict
+from prover.cli.errors import warn
 from prover.render.document import Document, paragraph
 from prover.render.text import render_text
 from prover.report.answer import answer, termcomp
-from prover.report.proof import proof_document
 from prover.result import Result
-from prover.runner.threads import within
-from prover.search.task import OutOfTime
+from prover.workers import Expired, Pool
+
+if TYPE_CHECKING:
+    from prover.render.chart import Chart
 
 PLOT_SECONDS = 0.5
 
 
-def print_result(result: Result, problem: str, form: str, deadline: float) -> None:
+def print_result(result: Result, problem: str, form: str, brief: bool, deadline: float) -> None:
     """A proof that is too long to write by the deadline is left out."""
     if form == "json":
         print(json.dumps(result.to_json(problem)))
         return
     seconds = 0 if result.interrupted or deadline - time.monotonic() < 2 else PLOT_SECONDS
+    style = form, sys.stdout.encoding
     try:
-        text = within(
-            deadline, lambda: render(result, proof_document(result, problem), form, seconds)
-        )
-    except OutOfTime:
-        note = paragraph("There was no time left to write out the proof.")
-        text = render(result, Document(problem, answer(result), (note,)), form, 0)
+        with Pool(None) as pool:
+            text = pool.call(write_up, result, problem, brief, *style, seconds, deadline=deadline)
+    except Exception as error:  # The answer is checked, and must not be lost with its write-up.
+        note = "There was no time left to write out the proof."
+        if not isinstance(error, Expired):
+            warn(f"while writing the proof: {type(error).__name__}: {error}")
+            note = "The proof could not be written out."
+        text = render(result, Document(problem, answer(result), (paragraph(note),)), *style)
     if form in ("html", "latex"):
         sys.stdout.buffer.write(text.encode(errors="backslashreplace"))
     else:
         sys.stdout.write(text)
 
 
-def render(verdict: Verdict, document: Document, form: str, plot_seconds: float) -> str:
+def write_up(
+    result: Result, problem: str, brief: bool, form: str, encoding: str, plot_seconds: float
+) -> str:
+    from prover.report.proof import proof_document
+
+    plot = None
     if form == "html":
-        from prover.render.html import render_html
         from prover.report.plot import bounds_plot
 
-        system, goal = verdict.system, verdict.goal
-        plot = bounds_plot(system, goal, verdict.upper, verdict.lower, seconds=plot_seconds)
+        plot = bounds_plot(result.system, result.goal, result.upper, result.lower, plot_seconds)
+    return render(result, proof_document(result, problem, brief), form, encoding, plot)
+
+
+def render(
+    result: Result, document: Document, form: str, encoding: str, plot: "Chart | None" = None
+) -> str:
+    if form == "html":
+        from prover.render.html import render_html
+
         return render_html(document, plot)
     if form == "latex":
         from prover.render.latex import render_latex
 
         return render_latex(document)
-    text = render_text(document, sys.stdout.encoding)
-    return f"{termcomp(verdict)}\n{text}" if form == "termcomp" else text
+    text = render_text(document, encoding)
+    return f"{termcomp(result)}\n{text}" if form == "termcomp" else text

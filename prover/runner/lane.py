@@ -1,141 +1,139 @@
-"""One side of a run: its attempts, one after the other, in one worker."""
+"""One attempt at a time: a searcher that makes it, and a checker for its guesses."""
 
-import json
+import contextlib
 import math
 import time
-from functools import partial
 from importlib import import_module
-from queue import Empty
 
-from prover.kernel.errors import CertificateError
 from prover.kernel.verdict import KINDS
-from prover.result import Ending, Tried
-from prover.runner.findings import Accepted, Findings
-from prover.runner.pool import Child, Crew
-from prover.runner.strategy import Attempt
-from prover.runner.threads import Job
-from prover.search.options import Side
+from prover.result import Ending
+from prover.runner.agenda import Agenda, Turn
+from prover.runner.checker import Accepted, check_guesses
+from prover.runner.findings import Findings, Place
+from prover.runner.searcher import Report
+from prover.runner.start import start_searcher
+from prover.search.task import Known
+from prover.workers import Pool, Worker, WorkerLost
 
+NO_WORKER = "no worker could be started"
 GRACE = 0.5
-"""Seconds by which an attempt may overrun its share before its worker is killed."""
+"""Seconds by which an attempt may overrun its time before its searcher is killed."""
 
 
 class Lane:
-    """`advance` never blocks. The crew is woken whenever there is cause to call it again."""
+    """No method blocks. The pool's `wait` returns whenever there is cause to call `advance`."""
 
     def __init__(
         self,
-        side: Side,
-        attempts: tuple[Attempt, ...],
-        crew: Crew,
+        pool: Pool,
+        agenda: Agenda,
         findings: Findings,
         problem: bytes,
-        timeout: float,
-        deadline: float,
+        searcher: Worker | None,
     ) -> None:
-        self.side, self.attempts, self.crew, self.findings = side, attempts, crew, findings
-        self.problem, self.timeout, self.deadline = problem, timeout, deadline
-        self.tried: list[Tried] = []
-        self.child: Child | None = None
-        self.check: Job[Accepted] | None = None
-        self.began: float | None = None
-        """When the attempt under way was ordered."""
-        self.seconds = 0.0
-        """What it may take."""
-        self.kill_at = math.inf
-        self.fault = ""
+        self.pool, self.agenda, self.findings, self.problem = pool, agenda, findings, problem
+        self.turn: Turn | None = None
+        """The attempt under way."""
+        self._searcher = searcher
+        self._checker: Worker | None = None
+        self._checking: tuple[Place | None] | None = None
+        """While the checker has a guess: where its search stuck."""
+        self._told: Known | None = None
+        """What the searcher knows. None until it has the problem."""
+        self._began, self._kill_at = 0.0, math.inf
+        self._fault = ""
         """What the kernel had against a guess of this attempt."""
 
-    @property
-    def done(self) -> bool:
-        return len(self.tried) == len(self.attempts)
+    def begin(self, turn: Turn) -> None:
+        self.turn, self._began = turn, time.monotonic()
+        try:
+            self._searcher = self._searcher or start_searcher(self.pool)
+        except OSError as error:
+            self.end("failed", f"{NO_WORKER}: {error.strerror}")
+            return
+        if self._told is None:
+            self._searcher.send(("problem", self.problem))
+        self.tell()
+        attempt = turn.attempt
+        order = "attempt", turn.side, attempt.module, dict(attempt.options), turn.seconds
+        self._searcher.send(order)
+
+    def tell(self) -> None:
+        if self.turn and self._searcher and self._told != self.findings.known:
+            self._told = self.findings.known
+            self._searcher.send(("known", self._told))
 
     def advance(self) -> None:
         """Reports are taken in order, so the next attempt starts with all that this one found."""
-        while not self.done and not self.findings.settled:
-            if self.check is not None:
-                if not self.check.done.is_set():
-                    return
-                self.take_verdict(self.check)
-                self.check = None
-            elif self.began is None or self.child is None:
-                self.begin()
-            else:
-                try:
-                    self.take_report(self.child, self.child.reports.get_nowait())
-                except Empty:
-                    if time.monotonic() < self.kill_at:
-                        return
-                    self.lose_worker("out of time")
-            if time.monotonic() >= self.deadline:
+        while self.turn is not None and self._searcher is not None:
+            if self._checking is not None and not self._take_check(*self._checking):
                 return
-
-    def begin(self) -> None:
-        self.began = time.monotonic()
-        if self.child is None:
             try:
-                self.child = self.crew.hire(self.side)
-            except OSError as error:
-                self.end("failed", f"no worker could be started: {error.strerror}")
+                report = next(self._searcher.reports(), None)
+            except WorkerLost as error:
+                self.end("failed", str(error), stop=True)
                 return
-            self.child.send("problem", self.problem)
-        attempt = self.attempts[len(self.tried)]
-        self.seconds = min(attempt.share * self.timeout, self.deadline - self.began)
-        self.tell()
-        self.child.send("attempt", attempt.module, dict(attempt.options), self.seconds)
-        # Here and not in a job: the worker is busy meanwhile, and an import must not be abandoned.
-        for module in KINDS.values() if self.side == "upper" else ["prover.kernel.lower"]:
-            import_module(module)
+            if report is None:
+                if time.monotonic() >= self._kill_at:
+                    self.end("out of time", stop=True)
+                return
+            self._take_report(report)
 
-    def tell(self) -> None:
-        if self.child is not None:
-            self.child.send("known", self.findings.known)
+    def _take_report(self, report: Report) -> None:
+        assert self.turn is not None
+        match report:
+            case ("started",):
+                # Starting a worker and loading a technique do not count against its time.
+                self._kill_at = time.monotonic() + self.turn.seconds + GRACE
+                with contextlib.suppress(OSError):
+                    self._ready_checker()
+            case "guess", certificate, place:
+                try:
+                    self._ready_checker().send(certificate)
+                    self._checking = (place,)
+                except OSError as error:
+                    self.end("failed", f"{NO_WORKER}: {error.strerror}", stop=True)
+            case "ended", ending, reason:
+                # After an error Z3 cannot be trusted to go on.
+                self.end(ending, reason, stop=ending == "failed")
 
-    def take_report(self, child: Child, line: bytes | None) -> None:
-        if line is None:
-            self.lose_worker("failed", child.wait())
-            return
-        word, _, content = line.partition(b" ")
-        match word:
-            case b"started":
-                # Starting a worker and loading a technique do not count against its share.
-                self.kill_at = time.monotonic() + self.seconds + GRACE
-            case b"found":
-                self.check = Job(partial(self.findings.check_found, content), self.crew.wake)
-            case b"stuck":
-                self.check = Job(partial(self.findings.check_stuck, content), self.crew.wake)
-            case b"ended":
-                ending, reason = json.loads(content)
-                # After an error, above all for want of memory, Z3 cannot be trusted to go on.
-                (self.lose_worker if ending == "failed" else self.end)(ending, reason)
+    def _ready_checker(self) -> Worker:
+        assert self.turn is not None
+        if self._checker is None:
+            # What it sends is unpickled here, and a fork need not load the kernel again.
+            for module in KINDS.values() if self.turn.side == "upper" else ["prover.kernel.lower"]:
+                import_module(module)
+            self._checker = self.pool.start(check_guesses, self.findings.system, self.findings.goal)
+        return self._checker
 
-    def take_verdict(self, check: Job[Accepted]) -> None:
+    def _take_check(self, stuck: Place | None) -> bool:
+        """Whether the checker is through with its guess."""
+        assert self._checker is not None
         try:
-            finding = check.result()
-        except CertificateError as error:
-            self.fault = f"the kernel refused a guess ({error})"
+            outcome: Accepted | str | None = next(self._checker.reports(), None)
         except Exception as error:
-            self.fault = f"the kernel failed on a guess ({type(error).__name__}: {error})"
+            self._checker.stop()
+            self._checker, outcome = None, f"the kernel failed on a guess ({error})"
+        if outcome is None:
+            return False
+        self._checking = None
+        if isinstance(outcome, str):
+            self._fault = outcome
         else:
-            self.findings.add(finding)
+            self.findings.add(outcome, stuck)
+        return True
 
-    def lose_worker(self, ending: Ending, reason: str = "") -> None:
-        self.crew.dismiss(self.side)
-        self.child = None
-        self.end(ending, reason)
+    def end(self, ending: Ending, reason: str = "", stop: bool = False) -> None:
+        assert self.turn is not None
+        seconds = time.monotonic() - self._began
+        self.agenda.record(self.turn, ending, seconds, reason or self._fault)
+        self.turn, self._kill_at, self._fault = None, math.inf, ""
+        if stop and self._searcher is not None:
+            self._searcher.stop()
+            self._searcher = self._told = None
 
-    def end(self, ending: Ending, reason: str) -> None:
-        assert self.began is not None
-        technique = self.attempts[len(self.tried)].technique
-        seconds = time.monotonic() - self.began
-        number = len(self.tried) + 1
-        self.tried.append(
-            Tried(self.side, number, technique, ending, seconds, reason or self.fault)
-        )
-        self.began, self.kill_at, self.fault = None, math.inf, ""
-        if self.done:
-            self.crew.dismiss(self.side)
-
-    def stop(self) -> None:
-        if self.check is not None:
-            self.check.abandon()
+    def close(self) -> None:
+        """Give up the attempt under way, and the workers."""
+        for worker in filter(None, (self._searcher, self._checker)):
+            worker.stop()
+        self.turn = self._searcher = self._checker = self._checking = self._told = None

@@ -6,5 +6,3 @@ MOST_SECONDS = 1_000_000
 DEFAULT_MEMORY = 4096
 """Megabytes for each worker."""
 LEAST_MEMORY = 32
-OUT_OF_MEMORY = 3
-"""The exit status of a worker that has reached its memory limit."""

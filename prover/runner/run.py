@@ -1,28 +1,35 @@
-"""A run: upper and lower bounds are sought side by side, until no better class can be found, the
-strategy is used up, or time is out."""
+"""A run: upper and lower bounds are sought side by side, until no better class can be found, every
+attempt has come to its end, or time is out."""
 
-import pickle
+import contextlib
+import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from prover.kernel.verdict import Verdict
 from prover.result import Interrupted, Result
-from prover.rewriting.classify import classify
 from prover.rewriting.system import Evaluation, Goal, System
+from prover.runner.agenda import Agenda
 from prover.runner.findings import Findings
 from prover.runner.lane import Lane
-from prover.runner.pool import Crew
-from prover.runner.strategy import Attempt, Strategy, load_strategy
-from prover.runner.threads import within
-from prover.search.canonical import canonical
+from prover.runner.question import Prepared, Question, Reader, prepare
+from prover.runner.start import start_searcher
+from prover.runner.strategy import Strategy, load_strategy
 from prover.search.options import Side
-from prover.search.task import OutOfTime
+from prover.workers import Expired, Pool, Worker, local_cores
 
 TICK = 0.1
-"""The most seconds between two looks at the clock, and two calls of `progress`."""
+"""The most seconds between two looks at the clock."""
+HELP_AFTER = 0.5
+"""Seconds of search before a lane takes attempts of the other side. Most runs are over by then,
+and would only pay for loading that side's techniques twice."""
+QUICK = 2
+"""So many first attempts of each side may go on for single functions once the whole is settled."""
+LINGER = 1.0
+"""The most seconds that they get for it."""
 
 Progress = Callable[[Result], object]
+Warn = Callable[[str], None]
 
 
 class Run:
@@ -30,59 +37,67 @@ class Run:
 
     def __init__(
         self,
-        crew: Crew,
-        goal: Goal | None,
+        pool: Pool,
+        question: Question,
         strategy: Strategy | None,
         timeout: float,
         began: float,
         progress: Progress | None = None,
+        searchers: Mapping[Side, Worker] | None = None,
     ) -> None:
-        self.crew, self.goal, self.strategy, self.progress = crew, goal, strategy, progress
+        """`searchers` are those that the caller has started ahead of time."""
+        self.pool, self.question, self.strategy, self.progress = pool, question, strategy, progress
         self.timeout, self.began, self.deadline = timeout, began, began + timeout
-        self.findings = Findings(Verdict(System((), {}), goal or "runtime", None))
-        self.lanes: list[Lane] = []
+        self._searchers = dict(searchers or {})
+        unread = System((), {}, strategy=question.evaluation or "full")
+        self.findings = Findings(unread, question.goal or "runtime", None)
+        self.agenda = Agenda({}, timeout)
+        self.lanes: dict[Side, Lane] = {}
+        self._help_from = self._linger_until = math.inf
+        self._next_progress = 0.0
 
-    def prove(self, read: Callable[[], System]) -> Result:
-        """Raises Interrupted, InternalError, NotCCTRS, StrategyError and what `read` raises."""
+    def prove(self, source: System | Reader, warn: Warn = lambda _: None) -> Result:
+        """Raises Interrupted, InternalError, BadQuestion, NotCCTRS, StrategyError, WorkerLost and
+        what the reader raises."""
         try:
-            self.prepare(read)
-            self.search()
-        except OutOfTime:
-            return replace(self.result(), timed_out=True)
+            with contextlib.suppress(Expired):
+                self.prepare(source, warn)
+            return self.complete()
         except KeyboardInterrupt:
             raise Interrupted(replace(self.result(), interrupted=True)) from None
-        finally:
-            for lane in self.lanes:
-                lane.stop()
-        return self.result()
 
-    def prepare(self, read: Callable[[], System]) -> None:
-        # The workers load their first techniques while the input is read. Until then the goal is
-        # a guess, and a wrong one costs no more than an import.
-        guess = self.findings.verdict.goal
-        strategy = self.strategy_for(guess, "full")
-        self.crew.hire_ahead(sides(strategy))
-        for side, child in self.crew.children.items():
-            for attempt in sides(strategy).get(side, ())[:1]:
-                child.send("import", attempt.module)
+    def prepare(self, source: System | Reader, warn: Warn) -> None:
+        """Read and classify the system. Raises Expired if time is out before that."""
+        if isinstance(source, System):
+            self.findings = Findings(*self.question.put_to(source), None)
+        # The searchers load their first techniques while the input is read. Until then the
+        # strategy is a guess, and a wrong one costs no more than an import.
+        guess = self.findings.goal, self.findings.system.evaluation
+        strategy = self.strategy_for(*guess)
+        for side, attempts in strategy.sides.items():
+            # If it cannot be started, the first attempt that needs it says so.
+            with contextlib.suppress(OSError):
+                if side not in self._searchers:
+                    self._searchers[side] = start_searcher(self.pool)
+                self._searchers[side].send(("import", attempts[0].module))
 
-        system = within(self.deadline, read)
-        goal = self.goal or system.goal or guess
-        if (goal, system.evaluation) != (guess, "full"):
+        for report in self.pool.stream(prepare, source, self.question, deadline=self.deadline):
+            if isinstance(report, Prepared):
+                system, goal, classification, problem = report
+            else:
+                warn(report)
+        self.findings = Findings(system, goal, classification)
+        if (goal, system.evaluation) != guess:
             strategy = self.strategy_for(goal, system.evaluation)
-        self.findings = Findings(Verdict(system, goal, None))
-        self.findings.verdict = Verdict(
-            system, goal, within(self.deadline, lambda: classify(system))
-        )
-        problem = within(self.deadline, lambda: pickle.dumps((canonical(system), goal)))
-        if system.is_overapproximated:
-            strategy = replace(strategy, lower=())
-        for side in self.crew.children.keys() - sides(strategy):
-            self.crew.dismiss(side)
-        self.lanes = [
-            Lane(side, attempts, self.crew, self.findings, problem, self.timeout, self.deadline)
-            for side, attempts in sides(strategy).items()
-        ]
+        lower = () if system.is_overapproximated else strategy.lower
+        self.agenda = Agenda({"upper": strategy.upper, "lower": lower}, self.timeout)
+        for side in strategy.sides:
+            searcher = self._searchers.pop(side, None)
+            self.lanes[side] = Lane(self.pool, self.agenda, self.findings, problem, searcher)
+        for unused in self._searchers.values():
+            unused.stop()
+        if local_cores() > 1:
+            self._help_from = time.monotonic() + HELP_AFTER
 
     def strategy_for(self, goal: Goal, evaluation: Evaluation) -> Strategy:
         strategy = self.strategy or load_strategy(
@@ -91,26 +106,68 @@ class Run:
         strategy.require(goal)
         return strategy
 
-    def search(self) -> None:
-        while True:
-            known = self.findings.known
-            for lane in self.lanes:
+    def search(self, until: float) -> None:
+        while (now := time.monotonic()) < min(until, self._linger_until):
+            for lane in self.lanes.values():
                 lane.advance()
             if self.findings.settled:
+                self.wind_down()
+            for side, lane in self.lanes.items():
+                lane.tell()
+                while lane.turn is None and (chosen := self.next_side(side)):
+                    lane.begin(self.agenda.take(chosen, self.deadline - now))
+            if self.is_over:
                 return
-            if time.monotonic() >= self.deadline:
-                raise OutOfTime
-            if all(lane.done for lane in self.lanes):
-                return
-            if self.findings.known != known:
-                for lane in self.lanes:
-                    lane.tell()
-            if self.progress is not None:
-                self.progress(self.result())
-            self.crew.sleep(min(TICK, self.deadline - time.monotonic()))
+            self.show_progress()
+            self.pool.wait(min(TICK, until - time.monotonic()))
+
+    @property
+    def is_over(self) -> bool:
+        busy = any(lane.turn for lane in self.lanes.values())
+        return not busy and not any(self.agenda.waiting.values())
+
+    def next_side(self, own: Side) -> Side | None:
+        """A lane that has used up its own side's attempts helps the other side."""
+        if self.agenda.waiting[own]:
+            return own
+        if self.findings.settled or time.monotonic() < self._help_from:
+            return None
+        return next((side for side, queue in self.agenda.waiting.items() if queue), None)
+
+    def wind_down(self) -> None:
+        """The whole is settled. Only quick attempts go on, while some function lacks their side."""
+        self._linger_until = min(self._linger_until, time.monotonic() + LINGER)
+        for side, queue in self.agenda.waiting.items():
+            quick = QUICK if self.findings.lacks(side) else 0
+            kept = [turn for turn in queue if turn.number <= quick and not turn.seconds]
+            queue.clear()
+            queue.extend(kept)
+            for lane in self.lanes.values():
+                if lane.turn and lane.turn.side == side and lane.turn.number > quick:
+                    lane.close()
+
+    def show_progress(self) -> None:
+        """Drawing the verdict for a large system gets a tenth of the time at most."""
+        if self.progress is not None and (now := time.monotonic()) >= self._next_progress:
+            result = self.result()
+            self._next_progress = now + 10 * (time.monotonic() - now)
+            self.progress(result)
+
+    def complete(self) -> Result:
+        self.search(self.deadline)
+        for lane in self.lanes.values():
+            if lane.turn and not self.findings.settled:
+                lane.end("out of time")
+            lane.close()
+        cut_short = (
+            self.findings.classification is None
+            or any(self.agenda.waiting.values())
+            or any(tried.ending == "out of time" for tried in self.agenda.tried)
+        )
+        return replace(self.result(), timed_out=cut_short and not self.findings.settled)
 
     def result(self) -> Result:
-        verdict = self.findings.verdict
+        verdict, certificate = self.findings.conclusion
         return Result(
             verdict.system,
             verdict.goal,
@@ -118,14 +175,8 @@ class Run:
             verdict.upper,
             verdict.lower,
             functions=verdict.functions,
-            certificate=self.findings.certificate,
+            certificate=certificate,
             seconds=time.monotonic() - self.began,
-            attempts=tuple(tried for lane in self.lanes for tried in lane.tried),
+            attempts=self.agenda.tried,
             impasse=None if verdict.proved else self.findings.impasse,
         )
-
-
-def sides(strategy: Strategy) -> dict[Side, tuple[Attempt, ...]]:
-    """Those with an attempt."""
-    both: dict[Side, tuple[Attempt, ...]] = {"upper": strategy.upper, "lower": strategy.lower}
-    return {side: attempts for side, attempts in both.items() if attempts}

@@ -24,7 +24,7 @@ class Attempt:
     technique: str
     module: str
     share: float
-    """The most that it may take of the timeout."""
+    """What it may take of the timeout the first time, while other attempts wait."""
     options: Mapping[str, Any]
 
 
@@ -33,6 +33,12 @@ class Strategy:
     name: str
     upper: tuple[Attempt, ...] = ()
     lower: tuple[Attempt, ...] = ()
+
+    @property
+    def sides(self) -> dict[Side, tuple[Attempt, ...]]:
+        """Those with an attempt."""
+        both: dict[Side, tuple[Attempt, ...]] = {"upper": self.upper, "lower": self.lower}
+        return {side: attempts for side, attempts in both.items() if attempts}
 
     def require(self, goal: Goal) -> None:
         if self.name == "recipe-b" and goal == "derivational":

@@ -1,7 +1,7 @@
 """What a technique is given, and what it gives back."""
 
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,7 +11,7 @@ from prover.rewriting.system import Goal, System
 
 
 class OutOfTime(Exception):
-    """The attempt has used its share of the time."""
+    """The attempt has used its time. It is made again if some is left in the end."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +34,8 @@ class Task:
     deadline: float
     """On the clock of time.monotonic."""
     known: Callable[[], Known] = Known
+    memory: dict[Hashable, Any] = field(default_factory=dict)
+    """Shared by the attempts that one worker makes on this system, for what they have solved."""
 
     def seconds_left(self) -> float:
         """Raises OutOfTime if there are none."""

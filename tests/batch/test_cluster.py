@@ -113,4 +113,5 @@ def test_a_worker_with_another_prover_is_refused():
 
 def test_without_dask_the_option_says_what_to_install(tmp_path):
     write(tmp_path, {"p.trs": BROKEN, "distributed.py": "raise ImportError"})
-    assert '".[dask]"' in batch(tmp_path, "p.trs", "--scheduler", "none://", status=2)[1]
+    _, err = batch(tmp_path, "p.trs", "--scheduler", "none://", status=2)
+    assert f"{sys.executable} -m pip install 'dask[distributed]'" in err

@@ -7,7 +7,7 @@ from dataclasses import replace
 import psutil
 import pytest
 
-from prover.batch import isolation
+from prover.batch import solving
 from prover.batch.job import Job
 from prover.runner.strategy import Attempt, Strategy
 from tests.batch.tools import (
@@ -26,10 +26,11 @@ from tests.batch.tools import (
     until,
     write,
 )
+from tests.runner.script import attempt, plan
 
 
 def solve(text, **settings):
-    return isolation.solve(Job("p.trs", text.encode(), replace(SETTINGS, **settings))).row
+    return solving.solve(Job("p.trs", text.encode(), replace(SETTINGS, **settings))).row
 
 
 def only(module):
@@ -47,7 +48,7 @@ def test_a_crash_costs_one_row(tmp_path):
 
 
 def test_a_process_that_hangs_is_killed(monkeypatch):
-    monkeypatch.setattr(isolation, "GRACE", 0)
+    monkeypatch.setattr(solving, "GRACE", 0)
     with ThreadPoolExecutor() as threads:
         row = threads.submit(solve, LONG, timeout=2)
         [child] = until(lambda: solvers(psutil.Process()))
@@ -59,7 +60,8 @@ def test_a_process_that_hangs_is_killed(monkeypatch):
 def test_the_limits_cover_reading():
     assert solve(LONG, timeout=0.2)["status"] == "timeout"
     row = solve(LONG, memory=64, timeout=600)
-    assert (row["status"], row["reason"]) == ("crashed", "reached the memory limit of 64 MB")
+    assert row["status"] == "crashed"
+    assert "memory limit of 64 MB" in row["reason"] and "--memory" in row["reason"]
 
 
 def test_a_search_that_only_failed_is_a_crash_and_not_an_unknown():
@@ -68,14 +70,17 @@ def test_a_search_that_only_failed_is_a_crash_and_not_an_unknown():
     assert "ModuleNotFoundError" in row["reason"]
 
 
-def test_the_workers_of_a_killed_problem_go_with_it():
+def test_the_workers_of_a_killed_problem_go_with_it(tmp_path):
+    marker = tmp_path / "searching"
+    strategy = plan([attempt(("note", marker), "freeze")])
     with ThreadPoolExecutor() as threads:
-        row = threads.submit(solve, CONSTANT, strategy=only("tests.batch.stalling"), timeout=600)
+        row = threads.submit(solve, CONSTANT, strategy=strategy, timeout=600)
         [child] = until(lambda: solvers(psutil.Process()))
-        [worker] = until(child.children)
+        until(marker.exists)
+        workers = child.children()
         child.kill()
     assert (row.result()["status"], row.result()["system"]) == ("crashed", "strong-cctrs")
-    assert until(lambda: is_gone(worker))
+    assert until(lambda: all(map(is_gone, workers)))
 
 
 @pytest.mark.parametrize(

@@ -14,6 +14,7 @@ from prover.batch.folder import claim, store_files, write_whole
 from prover.batch.job import Outcome
 from prover.batch.ledger import Ledger
 from prover.batch.sources import find_files, load
+from prover.runner.question import Question
 from prover.runner.strategy import Attempt, Strategy
 from tests.batch.tools import SETTINGS, made_up, rows, write
 
@@ -57,7 +58,10 @@ def strategy(share):
 @pytest.mark.parametrize(
     "change",
     [
-        {"goal": "derivational"},
+        {"question": Question("derivational")},
+        {"question": Question(evaluation="innermost")},
+        {"question": Question(functions=("f",))},
+        {"module": "M"},
         {"timeout": 61},
         {"memory": 100},
         {"strong_only": True},
@@ -134,8 +138,23 @@ def test_one_file_under_several_paths_has_one_row():
     os.symlink("in", "link")
     os.symlink(".", "in/loop")
     assert run("./in/", "in/a.trs", "link", os.path.abspath("in")) == ALL
-    run("link")
+    assert run("link") == []
     assert sorted(rows(OUT)) == [name.replace("in/", "link/") for name in ALL]
+
+
+def test_another_spelling_of_the_path_resumes(tmp_path):
+    run()
+    assert run(str(tmp_path / "in")) == run("in/../in") == run() == []
+    os.rename("in", "moved")
+    assert run("moved") == []
+    assert len(rows(OUT)) == 3 and not (OUT / "earlier.jsonl").exists()
+
+
+def test_a_copy_of_a_file_does_not_take_its_row():
+    run()
+    write(Path("other"), {"a.trs": "in/a.trs"})
+    assert run("other") == ["other/a.trs"]
+    assert len(rows(OUT)) == 4
 
 
 def test_awkward_names_do_not_collide():

@@ -40,7 +40,7 @@ def test_summary():
     rows = [made_up(lower=lower, upper=upper) for lower, upper in answers]
     rows += [made_up(lower=1, status=s) for s in ("timeout", "crashed", "unknown", "unsupported")]
     summary = Summary(rows)
-    assert summary.classes() == [
+    assert [line[:3] for line in summary.classes()] == [
         ("O(1)", 1, 1),
         ("O(n^2)", 2, 1),
         ("O(n^10)", 1, 0),

@@ -9,19 +9,20 @@ import time
 import psutil
 
 from prover.batch.job import Job, Settings
+from prover.runner.question import Question
 from tests.conftest import ROOT
 
 CONSTANT = "(RULES a -> b)"
 LINEAR = "(VAR x) (RULES d(0) -> 0  d(s(x)) -> s(s(d(x))))"
 LOOPING = "(RULES a -> b | a -> c)"
 NOT_STRONG = "(VAR x) (RULES eq(x,x) -> true)"
-OUTSIDE = "(VAR x) (RULES f(f(x)) -> x)"
+OUTSIDE = "(VAR x) (RULES f(f(x)) -> x | x -> a)"
 BROKEN = "(RULES f( -> a)"
 LONG = "(VAR x) (RULES " + " ".join(f"f{i}(s(x)) -> f{i + 1}(x)" for i in range(250_000)) + ")"
 """Reading it takes many seconds and much memory."""
 
 PATIENCE = 120
-SETTINGS = Settings(None, None, 60, 4096, False, "1")
+SETTINGS = Settings(Question(), None, 60, 4096, False, "1")
 
 
 def write(folder, files):
@@ -86,7 +87,7 @@ def solvers(process):
     found = []
     for child in psutil.Process(process.pid).children():
         try:
-            if "prover.batch.child" in " ".join(child.cmdline()):
+            if "prover.workers" in " ".join(child.cmdline()):
                 found.append(child)
         except psutil.NoSuchProcess:
             continue

@@ -67,9 +67,55 @@ def test_divergence_is_an_answer():
     assert done.returncode == 0 and done.stdout.startswith("crc(n) = ∞\n")
 
 
-def test_under_a_strategy_only_the_upper_bound_is_claimed():
-    done = prove("-", "--recipe=b", stdin="(STRATEGY INNERMOST)" + DOUBLE)
-    assert done.stdout.startswith("crc(n) = O(n)\n\nThe file has innermost rewriting.")
+def test_a_file_that_states_its_strategy_gets_it_unless_a_flag_says_otherwise():
+    def model(*flags):
+        done = prove("-", "--format=json", *flags, stdin="(STRATEGY INNERMOST)" + DOUBLE)
+        answer = json.loads(done.stdout)
+        assert answer["lower"] == answer["upper"] == {"class": "polynomial", "degree": 1}
+        return answer["evaluation"]
+
+    assert (model(), model("--full")) == ("innermost", "full")
+
+
+def test_functions_are_chosen_and_have_their_own_bounds():
+    text = DOUBLE[:-1] + " loop(x) -> loop(x)  id(x) -> x)"
+    done = prove("-", "--format=json", "--function=d", "--function=id", stdin=text)
+    answer = json.loads(done.stdout)
+    assert {f: own["upper"]["degree"] for f, own in answer["functions"].items()} == {
+        "d": 1,
+        "id": 0,
+    }
+    assert answer["upper"]["degree"] == 1 and answer["diagnosis"] == []
+
+
+def test_brief_leaves_out_the_proofs():
+    brief = prove(EVEN, "--brief").stdout
+    assert brief.startswith("crc(n) = Θ(2^n)\n") and "odd(x)" in brief
+    assert "Upper bound" not in brief
+
+
+def test_the_competition_asks_for_the_name():
+    done = prove("--name")
+    assert (done.returncode, done.stdout) == (0, "prover\n")
+
+
+@pytest.mark.parametrize(
+    ("category", "first", "second"),
+    [
+        ("Runtime_Complexity_Innermost_Rewriting", "Omega(n^1),O(n^1)", "Innermost runtime"),
+        ("Runtime_Complexity_Parallel_Innermost_Rewriting", "?,O(n^1)", "Innermost runtime"),
+        ("Derivational_Complexity_Full_Rewriting", "NON_POLY,?", "cdc(n)"),
+    ],
+)
+def test_a_category_sets_the_question_and_the_format(category, first, second):
+    lines = prove("--timeout=60", f"--category={category}", "-", stdin=DOUBLE).stdout.splitlines()
+    assert lines[0] == f"WORST_CASE({first})" and lines[1].startswith(second)
+
+
+def test_for_the_competition_the_search_ends_before_the_limit(tmp_path):
+    arguments = scripted(tmp_path, plan([attempt(("note_time", tmp_path / "left"))]))
+    python(*arguments, EVEN, "--timeout=60", "--category=Runtime_Complexity_Full_Rewriting")
+    assert 0 < float((tmp_path / "left").read_text()) <= 58
 
 
 @pytest.mark.parametrize(("form", "status"), [("text", 1), ("termcomp", 0)])
@@ -98,10 +144,13 @@ def test_slips_are_warnings_on_stderr(tmp_path):
             ["supported class", "ule 1", "z"],
         ),
         ("(VAR x) (RULES f(s(x) -> x)", ["<stdin>:1:", "expected"]),
-        ("(CONDITIONTYPE JOIN) (VAR x) (RULES f(x) -> a | x == b)", ["supported class", "join"]),
         (
-            "(VAR x) (RULES h(x) -> f(g(x))   f(g(x)) -> f(g(x))   g(0) -> 0)",
-            ["supported class", "ule 2"],
+            "(CONDITIONTYPE JOIN) (VAR x) (RULES f(x) -> a | x == b)",
+            ["supported class", "--innermost"],
+        ),
+        (
+            "(VAR x) (RULES h(x) -> f(g(x))   f(g(x)) -> f(g(x))   g(x) -> 0 | x -> 0)",
+            ["supported class", "ule 2", "--innermost"],
         ),
         (
             "(format TRS) (fun f 1) (fun nil 0) (rule (f nil) nil) (rule nill (f nil))",
@@ -125,6 +174,15 @@ def test_refused_input(text, words):
         ([EVEN, "--strategy=fastest"], "no built-in strategy"),
         ([EVEN, "--timeout=nan"], "must be above 0"),
         ([EVEN, "--certificate=absent/out.json"], "folder does not exist"),
+        ([EVEN, "--certificate=/proc/out.json"], "cannot be written"),
+        ([EVEN, "--certificate=-"], "needs the name of a file"),
+        ([EVEN, "--innermost", "--full"], "either --innermost or --full"),
+        ([EVEN, "--function=Evn"], "did you mean `even`?"),
+        ([EVEN, "--function=s"], "it is a constructor"),
+        ([EVEN, "--function=q"], "the functions are `even`, `odd`"),
+        ([EVEN, "--function=even", "--derivational"], "only for runtime complexity"),
+        ([EVEN, "--category=TRS_Conditional_Termination"], "is not supported"),
+        ([EVEN, "--category=Runtime_Complexity_Full_Rewriting", "--innermost"], "contradicts"),
     ],
 )
 def test_bad_usage(arguments, message):
@@ -166,6 +224,23 @@ def test_a_closed_pipe_is_no_error(tmp_path):
     assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, b"")
 
 
+@pytest.mark.parametrize(
+    ("closed", "arguments", "status", "words"),
+    [
+        (0, ["-"], 2, "<stdin>"),
+        (0, ["check", EVEN, "-"], 2, "not JSON"),
+        (0, [EVEN], 0, "Θ(2^n)"),
+        (1, [EVEN], 2, "standard output is closed"),
+        (1, ["eval", EVEN, "even(0)"], 2, "standard output is closed"),
+        (2, [EVEN], 0, "Θ(2^n)"),
+    ],
+)
+def test_a_closed_stream(closed, arguments, status, words):
+    done = prove(*arguments, preexec_fn=lambda: os.close(closed))
+    assert done.returncode == status and "Traceback" not in done.stderr
+    assert words in done.stdout + done.stderr
+
+
 def imported(done):
     """The packages in the output of `python -X importtime`."""
     return {line.rpartition("|")[2].strip().partition(".")[0] for line in done.stderr.splitlines()}
@@ -178,17 +253,18 @@ def test_slow_libraries_stay_out_of_the_parent(arguments):
     assert not imported(done) & {"z3", "sympy", "rich", "jinja2", "dask"}
 
 
-def test_a_proof_that_takes_too_long_to_write_is_left_out(monkeypatch, capsys):
-    def stall(*_):
-        while True:
-            time.sleep(0.01)
-
-    monkeypatch.setattr(output, "proof_document", stall)
+@pytest.mark.parametrize(
+    ("mishap", "seconds", "note"),
+    [
+        (lambda *_: time.sleep(10_000), 0.1, "There was no time left to write out the proof."),
+        (lambda *_: 1 / 0, PATIENCE, "The proof could not be written out."),
+    ],
+)
+def test_the_answer_outlives_its_write_up(mishap, seconds, note, monkeypatch, capsys, forking):
     result = prover.analyse(prover.parse(LOOP))
-    output.print_result(result, "loop", "text", time.monotonic() + 0.1)
-    assert (
-        capsys.readouterr().out == "crc(n) = ∞\n\nThere was no time left to write out the proof.\n"
-    )
+    monkeypatch.setattr(output, "write_up", mishap)
+    output.print_result(result, "loop", "text", False, time.monotonic() + seconds)
+    assert capsys.readouterr().out == f"crc(n) = ∞\n\n{note}\n"
 
 
 def test_crossing_bounds_are_reported_with_their_own_status():

@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 from prover.runner.strategy import Attempt, Strategy
-from prover.search.task import Found, Stuck
+from prover.search.task import Found, OutOfTime, Stuck
 
 
 def attempt(*steps, share=1.0):
@@ -36,6 +36,26 @@ def found(task, proof):
 
 def stuck(task, symbols, rules, partial=None):
     return Stuck(symbols, rules, partial)
+
+
+def remember(task, path):
+    task.memory["visits"] = task.memory.get("visits", 0) + 1
+    Path(path).write_text(str(task.memory["visits"]))
+
+
+def once(task, path, name):
+    """Take the step unless it has been taken before."""
+    if not os.path.exists(path):
+        Path(path).touch()
+        globals()[name](task)
+
+
+def note_time(task, path):
+    Path(path).write_text(str(task.seconds_left()))
+
+
+def give_up(task):
+    raise OutOfTime
 
 
 def note(task, path):

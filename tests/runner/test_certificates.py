@@ -8,13 +8,13 @@ import time
 from dataclasses import replace
 
 import pytest
+from prover.runner.threads import within
 
 import prover
 from prover.kernel.certificate import MAX_BYTES, MAX_NESTING, MAX_VALUES, dumps, loads, seal
 from prover.kernel.errors import Malformed, Rejected
-from prover.report.proof import proof_document
 from prover.render.text import render_text
-from prover.runner.threads import within
+from prover.report.proof import proof_document
 from tests.conftest import ROOT
 from tests.runner.tools import LOOP, PATIENCE, even, even_proof
 

@@ -8,7 +8,7 @@ import os
 import signal
 import subprocess
 import sys
-import threading
+import time
 
 import psutil
 import pytest
@@ -41,15 +41,12 @@ from tests.runner.tools import (
         ("abort", "failed", "the worker died (Aborted)"),
         ("leave", "failed", "the worker exited"),
         ("devour", "failed", "memory limit of 100 MB"),
-        ("devour_in_z3", "failed", ""),
-        ("freeze", "out of time", ""),
-        ("use_share", "out of time", ""),
+        ("devour_in_z3", "failed", "--memory"),
         ("chatter", "finished", ""),
     ],
 )
 def test_a_fault_costs_one_attempt(step, ending, reason):
-    share = 0.001 if ending == "out of time" else 1
-    result = run([attempt(found("a")), attempt(step, share=share), attempt(found("c"))], memory=100)
+    result = run([attempt(found("a")), attempt(step), attempt(found("c"))], memory=100)
     assert [tried.ending for tried in result.attempts] == ["finished", ending, "finished"]
     assert reason in result.attempts[1].reason
     assert result.upper.growth == TWO
@@ -72,7 +69,7 @@ def test_a_technique_that_cannot_be_loaded_costs_one_attempt():
     assert result.upper.growth == TWO
 
 
-def test_a_worker_that_cannot_be_started_is_reported(monkeypatch, tmp_path):
+def test_a_worker_that_cannot_be_started_is_reported(monkeypatch, tmp_path, forking):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
     result = run([attempt()])
     assert "no worker could be started" in result.attempts[0].reason
@@ -98,25 +95,20 @@ def test_the_timeout_ends_a_solver_and_a_frozen_worker(tmp_path):
     assert all(is_gone(noted(note)[0]) for note in notes)
 
 
-def test_the_timeout_ends_the_kernel(monkeypatch):
-    threads = []
-
-    def stall(*_):
-        threads.append(threading.current_thread())
-        while True:
-            threading.Event().wait(0.01)
-
-    monkeypatch.setattr(prover.kernel.interpretations, "check_upper", stall)
-    result = run([attempt(("found", {}))], timeout=4)
+def test_the_timeout_ends_the_kernel(monkeypatch, forking):
+    before = set(psutil.Process().children())
+    monkeypatch.setattr(prover.kernel.interpretations, "check_proof", lambda *_: time.sleep(10**4))
+    result = run([attempt(("found", {}))], timeout=2)
     assert result.timed_out and result.upper is None
-    until(lambda: not threads[0].is_alive())
+    assert set(psutil.Process().children()) <= before
 
 
-def test_a_crash_of_the_kernel_costs_one_guess(monkeypatch):
-    monkeypatch.setattr(prover.kernel.interpretations, "check_upper", lambda *_: 1 / 0)
-    result = run([attempt(("found", {}))])
+@pytest.mark.parametrize("crash", [lambda *_: 1 / 0, lambda *_: os._exit(9)])
+def test_a_crash_of_the_kernel_costs_one_guess(crash, monkeypatch, forking):
+    monkeypatch.setattr(prover.kernel.interpretations, "check_proof", crash)
+    result = run([attempt(("found", {})), attempt(("found", {}))])
     assert result.upper is None
-    assert "the kernel failed" in result.attempts[0].reason
+    assert all("the kernel failed" in tried.reason for tried in result.attempts)
 
 
 def start(*args):
@@ -133,10 +125,11 @@ def start(*args):
 
 
 def test_the_timeout_covers_reading():
-    with start("-m", "prover", "-", "--timeout=0.5", "--format=json") as process:
+    with start("-m", "prover", "-", "--timeout=0.5", "--format=json", "--innermost") as process:
         assert process.wait(PATIENCE) == 1
         answer = json.loads(process.stdout.read())
     assert answer["timed_out"] and answer["system"] is None
+    assert answer["evaluation"] == "innermost"
 
 
 def test_the_timeout_ends_the_real_search():
@@ -166,13 +159,14 @@ def busy(tmp_path):
             process.kill()
 
 
+@pytest.mark.parametrize("sent", [signal.SIGINT, signal.SIGTERM])
 @pytest.mark.parametrize("send", [os.kill, os.killpg])
-def test_ctrl_c_prints_the_best_bounds(busy, send, tmp_path):
+def test_a_stop_signal_prints_the_best_bounds(busy, send, sent, tmp_path):
     process, workers = busy
-    send(process.pid, signal.SIGINT)
+    send(process.pid, sent)
     out, err = process.communicate(timeout=PATIENCE)
-    assert (process.returncode, err) == (130, "")
-    assert out.startswith("crc(n) = O(3^n)\n")
+    assert (process.returncode, err) == (128 + sent, "")
+    assert "O(3^n)" in out.splitlines()[0]
     assert all(map(is_gone, workers))
     assert not (tmp_path / "next").exists()
     assert prover.check(prover.read(EVEN), (tmp_path / "out.json").read_text()).upper
@@ -180,7 +174,7 @@ def test_ctrl_c_prints_the_best_bounds(busy, send, tmp_path):
 
 def test_ctrl_c_while_reading():
     with start("-m", "prover", "-") as process:
-        until(lambda: len(psutil.Process(process.pid).children()) == 2)
+        until(lambda: len(psutil.Process(process.pid).children()) == 3)
         workers = psutil.Process(process.pid).children()
         os.killpg(process.pid, signal.SIGINT)
         assert process.wait(PATIENCE) == 130
@@ -189,8 +183,7 @@ def test_ctrl_c_while_reading():
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux ends a frozen orphan")
-@pytest.mark.parametrize("sent", [signal.SIGKILL, signal.SIGTERM])
-def test_no_worker_outlives_a_killed_parent(busy, sent):
+def test_no_worker_outlives_a_killed_parent(busy):
     process, workers = busy
-    process.send_signal(sent)
+    process.kill()
     until(lambda: all(map(is_gone, workers)))

@@ -8,12 +8,12 @@ import pytest
 import prover
 import prover.kernel.interpretations
 import prover.kernel.lower
+import prover.runner.run
 from prover.kernel.certificate import seal
 from prover.kernel.growth import INFINITE, Base, exponential, polynomial
-from prover.kernel.verdict import Verdict
-from prover.runner.findings import SIZES, Accepted, Findings
 from prover.search.canonical import canonical
 from prover.search.task import Known
+from prover.workers import local_cores
 from tests.runner.script import attempt, plan
 from tests.runner.tools import DOUBLE, LOOP, PATIENCE, even, even_proof, is_gone, noted, only
 
@@ -37,25 +37,6 @@ def test_the_best_class_is_kept(order):
     assert not result.timed_out
 
 
-@pytest.mark.parametrize(
-    ("values", "replaces"),
-    [
-        ((90, 50, 9, 9, 9), True),
-        ((100, 20, 10, 3, 0), True),
-        ((100, 20, 10, 3, 1), False),
-        ((101, 0, 0, 0, 0), False),
-        ((None, 0, 0, 0, 0), False),
-    ],
-)
-def test_within_a_class_only_a_smaller_bound_replaces(values, replaces):
-    verdict = prover.check(even(), seal("runtime", even_proof("c")))
-    findings = Findings(Verdict(even(), "runtime", "strong-cctrs"))
-    assert len(values) == len(SIZES)
-    findings.add(Accepted({"upper": "first"}, verdict, (100, 20, 10, 3, 1)))
-    findings.add(Accepted({"upper": "second"}, verdict, values))
-    assert findings.certificate["upper"] == ("second" if replaces else "first")
-
-
 def test_a_guess_counts_only_if_the_kernel_accepts_it():
     looping = replace(even(), rules=tuple(replace(r, rhs=r.lhs) for r in even().rules))
     result = run([attempt(found("c"), ("found", {"bound": "n"}))], system=looping)
@@ -72,7 +53,7 @@ def test_the_run_ends_when_the_bounds_meet(tmp_path):
     )
     assert result.tight and not result.timed_out
     assert prover.check(even(), result.certificate).tight
-    assert noted(notes[1])[1] == Known(upper=TWO)
+    assert noted(notes[1])[1] == Known(TWO, uppers={"even": TWO, "odd": TWO})
     assert all(is_gone(noted(note)[0]) for note in notes)
 
 
@@ -100,7 +81,7 @@ def test_one_worker_makes_all_attempts_and_knows_what_the_last_found(tmp_path):
     first, second = tmp_path / "first", tmp_path / "second"
     run([attempt(("note", first), found("a")), attempt(("note", second))])
     assert noted(first)[:2] == (noted(second)[0], Known())
-    assert noted(second)[1] == Known(upper=THREE)
+    assert noted(second)[1].upper == THREE
 
 
 def test_workers_get_the_canonical_order_and_the_user_keeps_their_own(tmp_path):
@@ -109,10 +90,11 @@ def test_workers_get_the_canonical_order_and_the_user_keeps_their_own(tmp_path):
     assert result.system.rules == even().rules
 
 
-def test_crossing_bounds_are_an_internal_error(monkeypatch):
-    class Faulty:
-        growth = THREE
+class Faulty:
+    growth, root = THREE, "even"
 
+
+def test_crossing_bounds_are_an_internal_error(monkeypatch, forking):
     certificate = seal("runtime", even_proof("c"), {})
     monkeypatch.setattr(prover.kernel.lower, "check_lower", lambda *_: Faulty())
     with pytest.raises(prover.InternalError):
@@ -121,10 +103,8 @@ def test_crossing_bounds_are_an_internal_error(monkeypatch):
         prover.check(even(), certificate)
 
 
-@pytest.mark.parametrize(
-    "text", [f"(STRATEGY INNERMOST) {DOUBLE}", DOUBLE.replace("d(0) ->", "d(0) ->=")]
-)
-def test_no_lower_bound_is_sought_for_less_than_full_rewriting(text, tmp_path):
+def test_no_lower_bound_is_sought_for_fewer_reductions_than_the_cost_model_has(tmp_path):
+    text = f"(STRATEGY OUTERMOST) {DOUBLE}"
     result = run([attempt()], [attempt(("note", tmp_path / "note"))], prover.parse(text))
     assert [tried.side for tried in result.attempts] == ["upper"]
     assert not (tmp_path / "note").exists()
@@ -154,3 +134,50 @@ def test_progress_shows_each_bound_before_the_end(tmp_path):
 
     run([attempt(found("a"), ("await_file", tmp_path / "seen"), found("c"))], progress=progress)
     assert seen[0] == THREE
+
+
+@pytest.mark.parametrize("overrun", ["freeze", "use_share"])
+def test_an_attempt_that_overran_comes_back(overrun, tmp_path):
+    slow = attempt(("once", tmp_path / "tried", overrun), found("c"), share=0.001)
+    result = run([slow, attempt(found("a"))])
+    assert result.upper.growth == TWO and not result.timed_out
+    assert [tried.ending for tried in result.attempts] == ["finished", "finished"]
+
+
+def test_a_run_whose_attempts_did_not_all_end_says_that_time_ran_out():
+    result = run([attempt("use_share", share=0.01), attempt()], timeout=3)
+    assert result.timed_out and result.seconds >= 3
+    assert result.attempts[0].ending == "out of time"
+
+
+def test_an_attempt_that_gives_up_early_is_not_made_for_ever():
+    result = run([attempt("give_up")], timeout=10_000)
+    assert result.timed_out and [tried.ending for tried in result.attempts] == ["out of time"]
+
+
+def test_attempts_of_one_worker_share_a_memory(tmp_path):
+    run([attempt(("remember", tmp_path / "visits"))] * 3)
+    assert (tmp_path / "visits").read_text() == "3"
+
+
+@pytest.mark.skipif(local_cores() < 2, reason="with one core there is none to spare")
+def test_a_side_that_is_used_up_helps_the_other(tmp_path):
+    waiting = attempt(("await_bound", "upper"), ("note", tmp_path / "first"))
+    result = run([waiting, attempt(("note", tmp_path / "second"), found("c"))], [attempt()])
+    assert result.upper.growth == TWO and not result.timed_out
+    assert noted(tmp_path / "first")[0] != noted(tmp_path / "second")[0]
+
+
+def test_quick_attempts_fill_the_table_after_the_whole_is_settled(monkeypatch, tmp_path):
+    monkeypatch.setattr(prover.runner.run, "LINGER", PATIENCE)
+    system = prover.parse(DOUBLE[:-1] + " f(x) -> f(x))")
+    loop = prover.analyse(system).certificate["lower"]
+    helper = prover.analyse(prover.parse(DOUBLE)).certificate
+    late = attempt(("note", tmp_path / "late"))
+    result = run(
+        [attempt(("await_bound", "lower")), attempt(("found", helper["upper"])), late],
+        [attempt(("found", loop)), attempt(("found", helper["lower"])), late],
+        system=system,
+    )
+    assert result.diverges and result.functions["d"].tight and not result.timed_out
+    assert not (tmp_path / "late").exists()

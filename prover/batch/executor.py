@@ -1,15 +1,15 @@
 """Where the problems are solved: on this machine, unless a cluster is given."""
 
-import os
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Protocol
 
-from prover.batch.isolation import solve
 from prover.batch.job import Job, Outcome
+from prover.batch.solving import solve
+from prover.workers import local_cores
 
 
-class Pool(Protocol):
+class Executor(Protocol):
     def capacity(self) -> int:
         """How many jobs it should have in hand, at least one. Raises BatchError if it is lost."""
 
@@ -22,13 +22,7 @@ class Pool(Protocol):
         """Give up the jobs in hand."""
 
 
-def local_cores() -> int:
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
-
-
-class LocalPool:
+class LocalExecutor:
     """Each thread only watches over the process that solves its problem."""
 
     def __init__(self, jobs: int | None) -> None:

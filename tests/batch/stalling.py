@@ -1,8 +1,0 @@
-"""A technique that never ends."""
-
-import threading
-
-
-def search(task):
-    threading.Event().wait()
-    yield from ()
