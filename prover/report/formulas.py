@@ -28,17 +28,16 @@ def raised(base: Formula, exponent: int) -> Formula:
     return base if exponent == 1 else Power(base, number(exponent))
 
 
-def listed(items: Sequence[Line], conjunction: str = "and") -> Line:
-    """a, b and c."""
+def listed(items: Sequence[Line], conjunction: str = "and", most: int | None = None) -> Line:
+    """a, b and c, or a, b and 5 more."""
+    if most is not None and len(items) > most + 1:
+        items = [*items[:most], (f"{len(items) - most} more",)]
     separators = ["", *[", "] * (len(items) - 2), f" {conjunction} "]
     return tuple(p for s, item in zip(separators, items, strict=False) for p in (s, *item) if p)
 
 
 def names(symbols: Iterable[str], conjunction: str = "and", most: int | None = None) -> Line:
-    items: list[Line] = [(math(Name(f)),) for f in symbols]
-    if most is not None and len(items) > most + 1:
-        items[most:] = [(f"{len(items) - most} more",)]
-    return listed(items, conjunction)
+    return listed([(math(Name(f)),) for f in symbols], conjunction, most)
 
 
 def term_formula(term: Term) -> Row:

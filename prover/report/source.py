@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from prover.render.document import Block, Line, Table, math
-from prover.report.formulas import listed, rule_formula
+from prover.report.formulas import listed, names, rule_formula
 from prover.rewriting.system import Statement, System
 
 MOST_CITED = 8
@@ -25,19 +25,20 @@ def is_whole_module(system: System) -> bool:
     return {f for f, entry in entries if not entry.unsupported} == set(system.start_symbols)
 
 
-def cite(system: System, rules: Iterable[int], capital: bool = False) -> tuple[str, bool]:
-    """Such as "rules 3 and 4" or "the equation at line 12", and whether that is a plural."""
+def named(system: System, f: str) -> Line:
+    """A helper goes by the function that it is a part of."""
+    return names([owner(system, f) or f])
+
+
+def cite(system: System, rules: Iterable[int]) -> str:
+    """Such as "rules 3 and 4", or "the equation at line 12"."""
     numbers = sorted(set(rules))
     statements = system.origin.statements if system.origin else {}
     lines = sorted({statements[k].line for k in numbers if k in statements})
     items: list[Line] = [(str(k),) for k in lines or numbers]
     s = "s" * (len(items) > 1)
-    if len(items) > MOST_CITED + 1:
-        items[MOST_CITED:] = [(f"{len(items) - MOST_CITED} more",)]
-    noun = f"the equation{s} at line{s}" if lines else f"rule{s}"
-    return " ".join(
-        [noun.capitalize() if capital else noun, "".join(map(str, listed(items)))]
-    ), bool(s)
+    noun = f"the equation{s} at line{s} " if lines else f"rule{s} "
+    return noun + "".join(map(str, listed(items, most=MOST_CITED)))
 
 
 def listing(system: System) -> Block:
