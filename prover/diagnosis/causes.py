@@ -70,7 +70,7 @@ class Causes:
         return None if merged is self.system else merged
 
     def repeated_work(self, variants: Variants) -> Iterator[Remark]:
-        """Copying is blamed if nothing else repeats work, or if it is shown to be the only cause."""
+        """Copying is blamed if nothing else repeats work, or if it is shown to be the cause."""
         eager = self.system.asking("innermost")
         cured = variants.better(eager, list(self.copies), 1 / 3 if self.merged else 1)
         explained = {self.recursion.group_of[f] for f in cured}

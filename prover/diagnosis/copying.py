@@ -1,4 +1,4 @@
-"""Calls that full rewriting may copy before they are evaluated, once for each level of recursion."""
+"""Calls that full rewriting may copy before they have run, at each level of a recursion."""
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property

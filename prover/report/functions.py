@@ -31,6 +31,11 @@ def function_formula(p: Function, name: Naming) -> Row:
     return _polynomial(p, lambda atom, alone: _atom(atom, name, alone))
 
 
+def inequality(surplus: Function, name: Naming) -> Row:
+    """surplus ≥ 0, without a minus."""
+    return joined(" ≥ ", (function_formula(p, name) for p in surplus.parts))
+
+
 def cost_formula(p: Function, name: Naming) -> Row:
     """At least p, and easier to read: fractions other than halves are rounded up, and bˣ − 1 is
     multiplied out. Atoms are not negative, so rounding a coefficient up keeps a bound."""

@@ -45,7 +45,8 @@ class Measure:
 
     def definition(self, equations: Iterable[Math]) -> Line:
         """Its meaning in words, if it has one, and its equations."""
-        return (*self.meaning, ": ", *_cases(equations)) if self.in_words else self.meaning
+        words = (*self.meaning, ": ") if self.in_words else ()
+        return (*words, *_cases(equations))
 
 
 def _cases(equations: Iterable[Math]) -> Line:

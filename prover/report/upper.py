@@ -34,7 +34,7 @@ from prover.render.document import (
 )
 from prover.report.exposition import Cost, Exposition, anchor
 from prover.report.formulas import N, call, joined, number, rule_formula, term_formula
-from prover.report.functions import Naming, at_most, cost_formula, function_formula
+from prover.report.functions import Naming, at_most, cost_formula, function_formula, inequality
 from prover.report.measures import Glossary, Measure, X, naming
 from prover.report.parameters import Parameters
 from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
@@ -318,8 +318,7 @@ def _side(term: Term, letter: str) -> Formula:
 
 
 def _inequalities(facts: Iterable[Function], name: Naming) -> Math:
-    sides = ([function_formula(p, name) for p in d.parts] for d in facts)
-    return math(joined(", ", (joined(" ≥ ", pair) for pair in sides)))
+    return math(joined(", ", (inequality(d, name) for d in facts)))
 
 
 def _narrowing(narrowed: Narrowed, needed: set[str]) -> Iterator[Block]:
