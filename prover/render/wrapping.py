@@ -7,8 +7,10 @@ Stretch = tuple[str, bool]
 """Some text, and whether it is a formula."""
 
 RELATIONS = ("≥", "≤", "=", "→", "⇐", "⇀", ">=", "<=", "->")
-ANYWHERE = 10**6
-"""The penalty of a break where there is no blank."""
+UNSPACED, EARLY = 12, 8
+"""The penalties of a break where there is no blank, and of one in the first third of a line."""
+DEEPEST = 10
+"""Brackets beyond so many add no penalty."""
 
 
 def columns(text: str) -> int:
@@ -38,7 +40,7 @@ def wrap(stretches: Iterable[Stretch], room: int, hang: bool = False) -> list[st
             places = [i for i in range(end, start, -1) if i in penalties]
             beyond = (i for i in range(end + 1, len(text)) if i in penalties)
             end = (
-                min(places, key=lambda i: (penalties[i] == ANYWHERE, i < late, penalties[i]))
+                min(places, key=lambda i: penalties[i] + EARLY * (i < late))
                 if places
                 else next(beyond, len(text))
             )
@@ -51,20 +53,24 @@ def wrap(stretches: Iterable[Stretch], room: int, hang: bool = False) -> list[st
 
 def _penalties(stretches: Iterable[Stretch]) -> dict[int, int]:
     """The places before which a line may end. A formula breaks before an operator or after a
-    comma, and the deeper in brackets the less gladly."""
+    comma, and the deeper in brackets the less gladly. Exponents and square brackets hold best."""
     penalties: dict[int, int] = {}
     offset = 0
     for text, is_formula in stretches:
-        depth = 0
+        brackets: list[int] = []
         for i, c in enumerate(text):
-            depth += (c in "([{") - (c in ")]}")
+            if c in "([{":
+                brackets.append(3 if c == "(" and text[i - 1 : i] != "^" else UNSPACED + 3)
+            depth = sum(brackets[:DEEPEST])
             if c == " " and not is_formula:
                 penalties[offset + i] = 0
             elif c == " ":
                 loose = text.startswith(RELATIONS, i + 1) or text[i - 1] == ","
                 after_operator = text[i - 2 : i - 1] == " " and not text[i - 1].isalnum()
-                penalties[offset + i] = 1 + 3 * max(depth, 0) + (not loose) + after_operator
+                penalties[offset + i] = 1 + depth + (not loose) + after_operator
             elif is_formula and c in "()·" and i:
-                penalties[offset + i + (c != ")")] = ANYWHERE
+                penalties[offset + i + (c != ")")] = depth + UNSPACED * (1 + (c == ")"))
+            if c in ")]}":
+                del brackets[-1:]
         offset += len(text)
     return penalties

@@ -11,12 +11,13 @@ from prover.render.document import (
     Letter,
     Line,
     Paragraph,
+    Power,
     Row,
     Table,
     math,
     paragraph,
 )
-from prover.render.typesetting import width
+from prover.render.typesetting import items, width
 from prover.report.answer import class_line, upper_class
 from prover.report.exposition import Cost
 from prover.report.formulas import N, complexity_formula, names
@@ -172,11 +173,12 @@ def costliest(verdict: Verdict) -> Iterator[Block]:
     from prover.report.lower import costliest_inputs
 
     term = costliest_inputs(verdict.system, lower)
+    lead = "Costliest inputs" if verdict.tight else "Costliest inputs found"
     if verdict.diverges:
-        yield paragraph("An input that never ends: ", math(term))
-    else:
-        found = "" if verdict.tight else " found"
-        yield paragraph(f"Costliest inputs{found}: ", math(term))
+        lead = "An input that never ends"
+    has_hole = any(isinstance(p, Power) and isinstance(p.base, Row) for p in items(term))
+    key = (", where an exponent repeats a context around its hole ", math("□")) * has_hole
+    yield paragraph(lead, ": ", math(term), *key)
 
 
 def diagnosis(result: Result) -> Iterator[Block]:

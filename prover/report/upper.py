@@ -108,7 +108,7 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         meanings = self.interpretation.symbols.values()
         functions = [p for meaning in meanings for p in meaning.components.values()]
         if self.interpretation.dimension:
-            yield " A measure of a call bounds that of all its reducts, and is unbounded if not given."
+            yield " A measure of a call bounds those of its reducts, and is unbounded if not given."
         if any(atom.tag == MONUS for p in functions for atom in p.atoms()):
             yield from (" ", math(X, " ∸ ", Letter("y")), " subtracts, but not below 0.")
         if any(k.denominator > 1 for p in functions for k in p.terms.values()):

@@ -50,6 +50,7 @@ COSTLY = {
     "quicksort": lambda k: f"sort({zeros(k)})",
     "reverse": lambda k: f"reverse({nest('cons(nil, _)', k, 'nil')})",
     "selection-sort": lambda k: f"sort({zeros(k)})",
+    "shopping-cart": lambda k: f"total({zeros(k)}, {nest('entry(s(0), 0, _)', k, 'none')})",
     "sorted": lambda k: f"sorted({zeros(k)})",
     "subset": lambda k: f"subset({zeros(k)}, {ones(k, zeros(1))})",
     "tree-height": lambda k: f"height({nest('node(leaf, _)', k, 'leaf')})",

@@ -76,3 +76,23 @@ def test_columns_line_up_after_spelling_and_with_wide_names():
     table = Table(((("→",), ("a",)), ((math(Name("数")),), ("b",)), (("xyz",), ("c",))))
     assert render_blocks([table]) == "→    a\n数   b\nxyz  c\n"
     assert render_blocks([Table(table.rows[::2])], "ascii") == "->   a\nxyz  c\n"
+
+
+def test_a_long_formula_breaks_before_its_relation():
+    side = row(*[part for _ in range(8) for part in (" + ", Name("f"), "(", X, ", ", X, ")")][1:])
+    first, second = render_blocks([paragraph(math(side, " ≥ ", side))]).splitlines()
+    assert second == f"  ≥ {first}"
+
+
+def test_nothing_is_lost_in_a_table_that_wraps():
+    deep = math(*[Name("s"), "("] * 300, Name("0"), *[")"] * 300)
+    table = Table(((("(1)",), (deep,), ("end",)), (("(2)",), ("short",))), ("rule", "term", "note"))
+    header, first, *rest, last = render_blocks([table]).splitlines()
+    assert max(map(len, [first, *rest])) <= WIDTH
+    assert header.index("note") == first.index("end")
+    assert "".join([first[3:-3], *rest]).replace(" ", "") == render_line((deep,))
+    assert last == "(2)   short"
+
+
+def test_a_name_is_not_broken():
+    assert render_blocks([paragraph("a ", math(Name("x" * 150)), " b")]) == f"a\n{'x' * 150}\nb\n"
