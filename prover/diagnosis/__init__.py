@@ -46,7 +46,8 @@ def diagnose(result: Result, deadline: float, prove: Prove | None = None) -> tup
         causes = Causes(result)
         remarks += loops(result, causes.recursion)
         remarks += causes.repeated_work(Variants(result, prove, deadline))
-        if "upper" in sought:
+        # A loop settles the answer, so the search may have left the other functions untried.
+        if "upper" in sought and not result.diverges:
             hints = result.impasse.symbols if result.impasse else ()
             remarks += list(causes.missing_bounds(remarks, hints))
     seconds = min(deadline - time.monotonic(), 2 * TO_MEASURE)

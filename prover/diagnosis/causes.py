@@ -18,7 +18,6 @@ from prover.result import Remark
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term
-from prover.transform.merging import merge_guards
 
 MOST_CALLS = 2
 
@@ -66,8 +65,7 @@ class Causes:
     def merged(self) -> System | None:
         if not self.guards or self.system.origin is not None:
             return None
-        merged = merge_guards(self.system)
-        return None if merged is self.system else merged
+        return None
 
     def repeated_work(self, variants: Variants) -> Iterator[Remark]:
         """Copying is blamed if nothing else repeats work, or if it is shown to be the cause."""
