@@ -4,14 +4,17 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
-from prover.kernel.bounds import UpperProof, envelope
-from prover.render.document import Block, Line, Math, Row, Section
-from prover.report.formulas import complexity_formula, names
+from prover.kernel.algebra.estimates import Estimate
+from prover.kernel.bounds import Bound, UpperProof, envelope
+from prover.render.document import Block, Letter, Line, Math, Row, Section, math, paragraph
+from prover.report.formulas import N, complexity_formula, listed, names
 from prover.report.functions import at_most
 from prover.report.measures import Glossary, Measure
 from prover.rewriting.system import Goal
 
 Checked = TypeVar("Checked", bound=UpperProof)
+
+T = Letter("t")
 
 
 class Cost(NamedTuple):
@@ -44,6 +47,15 @@ class Exposition(ABC, Generic[Checked]):
     def cost(self, f: str) -> Cost | None:
         """For crc, over `glossary.parameters.of(f)`. None if the proof has a bound in n only."""
         return None
+
+    def read_off(self, limits: Sequence[tuple[Row, Estimate]], term: Line) -> Block:
+        """The last step. The limits are on the measures of T, which `term` introduces."""
+        claims = listed([(Math(measure), *at_most(Bound(limit))) for measure, limit in limits])
+        start = (*term, " of ", math(N), " symbols has ", *claims, ". ") if limits else ()
+        end: Line = ("that ", math(N), " symbols add up to.")
+        if self.goal == "runtime":
+            end = ("of a call whose arguments share ", math(N), " symbols.")
+        return paragraph(*start, "The bound is the greatest cost ", *end)
 
     def section(self, roots: Sequence[str], partial: bool = False) -> Section:
         costs = self.checked.costs

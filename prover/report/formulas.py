@@ -24,6 +24,12 @@ def call(head: Formula, args: Iterable[Formula]) -> Row:
     return row(head, "(", inside, ")") if inside.parts else row(head)
 
 
+def chain(left: Row, greater: Row, smaller: Row, right: Row) -> Row:
+    """left = greater ≥ smaller = right, without a step that changes nothing."""
+    above, below = dict.fromkeys([left, greater]), dict.fromkeys([smaller, right])
+    return row(joined(" = ", above), " ≥ ", joined(" = ", below))
+
+
 def raised(base: Formula, exponent: int) -> Formula:
     return base if exponent == 1 else Power(base, number(exponent))
 

@@ -52,7 +52,7 @@ def sum_formula(summands: Iterable[tuple[Rational, Sequence[Formula]]]) -> Row:
     """Each summand is a coefficient and its factors."""
     parts: list[Formula] = []
     for k, factors in summands:
-        coefficient = [number(abs(k))] * (abs(k) != 1 or not factors)
+        coefficient = [number(max(k, -k))] * (abs(k) != 1 or not factors)
         sign = (" - " if k < 0 else " + ") if parts else "-" * (k < 0)
         parts += [*[sign] * bool(sign), joined("·", [*coefficient, *factors])]
     return row(*parts or [number(0)])

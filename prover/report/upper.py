@@ -5,7 +5,6 @@ from functools import cached_property
 
 from prover.kernel.algebra.compare import contradictory, relevant
 from prover.kernel.algebra.functions import COST, MONUS, ZERO, Function
-from prover.kernel.bounds import Bound
 from prover.kernel.interpretations import CheckedInterpretation
 from prover.kernel.interpretations.constraints import (
     Constraint,
@@ -32,9 +31,9 @@ from prover.render.document import (
     paragraph,
     row,
 )
-from prover.report.exposition import Cost, Exposition, anchor
-from prover.report.formulas import N, call, joined, number, rule_formula, term_formula
-from prover.report.functions import Naming, at_most, cost_formula, function_formula, inequality
+from prover.report.exposition import Cost, Exposition, T, anchor
+from prover.report.formulas import call, chain, joined, number, rule_formula, term_formula
+from prover.report.functions import Naming, cost_formula, function_formula, inequality
 from prover.report.measures import Glossary, Measure, X, naming
 from prover.report.parameters import Parameters
 from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
@@ -45,7 +44,6 @@ from prover.rewriting.terms import App, Term, Var, substitute, variables
 
 LONGEST_SIDE = 7
 """A side of a rule with more symbols is called ℓ or r."""
-T = Letter("t")
 
 
 def describe_upper(system: System, goal: Goal, bound: CheckedInterpretation) -> list[Block]:
@@ -199,12 +197,14 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
             if c.difference.is_nonnegative and (c.right.is_constant or not calls):
                 continue
             left, right = self._sources(c, constraints)
-            sides = [function_formula(p, name) for p in (c.left, c.right)]
-            chain = [left, " = "] * (left != sides[0]) + [sides[0], " ≥ ", sides[1]]
-            chain += [" = ", right] * (right != sides[1])
+            sides = function_formula(c.left, name), function_formula(c.right, name)
             facts = [] if c.difference.is_nonnegative else relevant(c.facts, c.difference)
             given = (", given ", _inequalities(facts, name)) if facts else ()
-            yield (*[f"condition {c.number}: "] * (c.kind == "condition"), math(*chain), *given)
+            yield (
+                *[f"condition {c.number}: "] * (c.kind == "condition"),
+                math(chain(left, *sides, right)),
+                *given,
+            )
         if constraints.dead:
             yield (
                 f"condition {constraints.dead} never holds: ",
@@ -217,7 +217,7 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         lhs, rhs = _side(rule.lhs, "ℓ"), _side(rule.rhs, "r")
         own, advances = call(Letter("own"), [lhs]), Letter("advances")
         if c.kind in ("descent", "advance"):
-            return own, row(advances, *[" + ", number(1)] * (c.kind == "descent"))
+            return own, row(advances, " + ", number(1)) if c.kind == "descent" else row(advances)
         k = c.number if c.kind == "size" else COST
         last = c.number if c.kind == "condition" else len(rule.conditions)
         left: list[Formula] = []
@@ -271,7 +271,7 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         return "no measures have ", _inequalities(constraints.implied(j), name)
 
     def _reading(self) -> Iterator[Block]:
-        proof, runtime, n = self.checked.proof, self.goal == "runtime", math(N)
+        proof, runtime = self.checked.proof, self.goal == "runtime"
         if proof.potential:
             phi = Letter("Φ")
             function = function_formula(proof.potential.function, self.naming(lambda _: X))
@@ -283,22 +283,11 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
             )
             return
         limits = [
-            part
+            (self.component(k, T), estimate)
             for k, estimate in sorted(self.checked.values.items())
             if k != COST or (runtime and COST in self.measures)
-            for part in (", ", math(self.component(k, T)), *at_most(Bound(estimate)))
         ]
-        term = "A constructor term " if runtime else "A term "
-        start = (term, math(T), " of ", n, " symbols has ", *limits[1:], ". ") if limits else ()
-        if runtime:
-            end = (
-                "The bound is the greatest cost of a call whose arguments share ",
-                n,
-                " symbols.",
-            )
-        else:
-            end = ("The bound is the greatest cost that ", n, " symbols add up to.")
-        yield paragraph(*start, *end)
+        yield self.read_off(limits, ("A constructor term " if runtime else "A term ", math(T)))
 
 
 def _others_advance(constraints: Constraints) -> bool:
