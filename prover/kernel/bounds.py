@@ -6,8 +6,8 @@ from fractions import Fraction
 from functools import cached_property
 from math import comb, floor, inf
 
-from prover.kernel.algebra.estimates import UNIT, Envelope, Estimate, greatest
-from prover.kernel.algebra.functions import limited
+from prover.kernel.algebra.estimates import UNIT, Envelope, Estimate, collapse, greatest
+from prover.kernel.algebra.functions import constant, limited, variable
 from prover.kernel.growth import Base, Growth, floor_root, logarithmic
 
 Summand = tuple[Fraction, int, Base]
@@ -55,6 +55,18 @@ class Bound:
             return None
         levels = (n - 1).bit_length()
         return floor(_value(self.summands, n) + levels * _value(in_n(self.per_level), n))
+
+    def stretched(self, scale: int, shift: int) -> "Bound":
+        """The bound at scale·n + shift, whose logarithm is at most log₂ n + ⌈log₂(scale + shift)⌉."""
+        shift = max(shift, 0)
+        if (scale, shift) == (1, 0) or not isinstance(self.estimate, Envelope):
+            return self
+        m = variable(0, 0).scaled(scale) + constant(scale + shift - 1)
+        levels = self.per_level.at(m)
+        per_level = collapse(levels)
+        assert isinstance(per_level, Envelope)
+        more = levels.scaled((scale + shift - 1).bit_length())
+        return Bound(collapse(self.estimate.at(m) + more), per_level=per_level)
 
     @cached_property
     def rank(self) -> tuple[Growth, tuple[float, ...]]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from prover.kernel.bounds import UpperBound, UpperProof, envelope, resting_on
+from prover.kernel.bounds import Bound, UpperBound, UpperProof, envelope, resting_on
 from prover.kernel.certificate import unseal
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import Json, as_mapping
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 KINDS = {
     "interpretation": "prover.kernel.interpretations",
+    "contracts": "prover.kernel.contracts",
 }
 """The kinds of proof for an upper bound. Each module has `check_proof(system, goal, data)`, which
 rejects a system or a cost model that its argument does not cover."""
@@ -147,23 +148,42 @@ def conclude(
     """
     asked = system.start_symbols
     if goal == "derivational":
+        if system.origin is not None and (uppers or lowers):
+            raise Rejected("goal", "a translated program has bounds on crc only")
         whole = [proof for proof in uppers if all(f in proof.costs for f in system.defined)]
         best = min(whole, key=lambda proof: proof.rank, default=None)
         upper = None if best is None else resting_on(best, [best])
         return Verdict(system, goal, classification, upper, _greatest(lowers))
+    covering: dict[str, list[UpperProof]] = {}
+    for proof in uppers:
+        for f in proof.costs:
+            covering.setdefault(f, []).append(proof)
+    rooted: dict[str | None, list[LowerBound]] = {}
+    for bound in lowers:
+        rooted.setdefault(bound.root, []).append(bound)
+
+    def cost(proof: UpperProof, f: str) -> Bound:
+        """The size n of a start term is that in the user's program."""
+        entry = system.origin and system.origin.entries[f]
+        return proof.costs[f].stretched(entry.scale, entry.shift) if entry else proof.costs[f]
+
     functions = {}
     for f in asked:
-        covering = [proof for proof in uppers if f in proof.costs]
-        best = min(covering, key=lambda proof: proof.costs[f].rank, default=None)
-        functions[f] = FunctionBounds(
-            None if best is None else resting_on(best.costs[f], [best]),
-            _greatest([bound for bound in lowers if bound.root == f]),
-        )
-    own = [bounds.upper for bounds in functions.values() if bounds.upper is not None]
+        best = min(covering.get(f, ()), key=lambda proof: proof.costs[f].rank, default=None)
+        own = None if best is None else resting_on(cost(best, f), [best])
+        functions[f] = FunctionBounds(own, _greatest(rooted.get(f, ())))
+    parts = [bounds.upper for bounds in functions.values() if bounds.upper is not None]
     upper = None
-    if uppers and len(own) == len(asked):
-        used = {id(bound.proofs[0]) for bound in own}
-        upper = resting_on(envelope(own), [p for p in uppers if id(p) in used] or uppers[:1])
+    if uppers and len(parts) == len(asked):
+        used = {id(bound.proofs[0]) for bound in parts}
+        combined = resting_on(envelope(parts), [p for p in uppers if id(p) in used] or uppers[:1])
+        # The greatest coefficients of several proofs may add up to more than those of one.
+        single = [
+            resting_on(envelope(cost(proof, f) for f in asked), combined.proofs)
+            for proof in combined.proofs
+            if len(combined.proofs) > 1 and all(f in proof.costs for f in asked)
+        ]
+        upper = min([combined, *single], key=lambda bound: bound.rank)
     lower = _greatest([bound for bound in lowers if bound.root in functions])
     return Verdict(system, goal, classification, upper, lower, functions=functions)
 

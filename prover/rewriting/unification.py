@@ -1,5 +1,7 @@
 """Matching and unification."""
 
+from collections.abc import Callable
+
 from prover.rewriting.terms import App, Substitution, Term, Var, substitute, variables
 
 
@@ -19,8 +21,11 @@ def match(pattern: Term, term: Term, given: Substitution | None = None) -> dict[
     return sigma
 
 
-def unify(left: Term, right: Term) -> dict[Var, Term] | None:
-    """An idempotent most general unifier. Of two variables, the left one is bound."""
+def unify(left: Term, right: Term, spend: Callable[[int], object] = int) -> dict[Var, Term] | None:
+    """An idempotent most general unifier. Of two variables, the left one is bound.
+
+    `spend` is told the work of each binding before it is done.
+    """
     sigma: dict[Var, Term] = {}
     pairs = [(left, right)]
     while pairs:
@@ -36,6 +41,7 @@ def unify(left: Term, right: Term) -> dict[Var, Term] | None:
             s, t = t, s
         assert isinstance(s, Var)
         t = substitute(t, sigma)
+        spend(t.size + sum([u.size for u in sigma.values()]))
         if s in variables(t):
             return None
         sigma = {x: substitute(u, {s: t}) for x, u in sigma.items()} | {s: t}

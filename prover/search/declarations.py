@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from prover.search import interpretations, lower
+from prover.search import contracts, interpretations, lower
 from prover.search.options import Declaration, Side
 
 DECLARATIONS: Mapping[Side, tuple[Declaration, ...]] = {
-    "upper": interpretations.DECLARATIONS,
+    "upper": contracts.DECLARATIONS + interpretations.DECLARATIONS,
     "lower": lower.DECLARATIONS,
 }

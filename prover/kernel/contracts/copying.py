@@ -1,0 +1,98 @@
+"""Where innermost evaluation is the worst case of full rewriting: no call is ever copied.
+
+A term is *evaluated* if it is a constructor term. Any other term is described by the places (c, i)
+below which it, or one of its reducts, may hold a call: a call is reached from its root only
+through argument i of a constructor c for such places. The analysis finds the least description of
+each argument and each result of a defined symbol, over all terms that come from basic terms.
+"""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Sequence
+from functools import partial
+from typing import NamedTuple
+
+from prover.rewriting.system import Rule, System
+from prover.rewriting.terms import App, Term, Var, fold, subterms, symbols
+
+Places = frozenset[tuple[str, int]]
+Description = Places | None
+"""None for a term that is evaluated."""
+RESULT = -1
+
+
+class Copy(NamedTuple):
+    """A variable that may hold a call, and that the rule compares or may evaluate twice."""
+
+    rule: Rule
+    variable: Var
+
+
+def copies(system: System, roots: Collection[str]) -> Iterator[Copy]:
+    """For a CCTRS, and a set of defined symbols that is closed under calls."""
+    flow = _Flow(system, [rule for f in roots for rule in system.defined[f]])
+    for rule in flow.rules:
+        patterns = [b for _, b in rule.conditions]
+        may_fail = max((j for j, b in enumerate(patterns, 1) if not isinstance(b, Var)), default=0)
+        guards = [a for a, _ in rule.conditions]
+        uses, binders = _count([*guards, rule.rhs]), _count([rule.lhs, *patterns])
+        # An attempt that fails has worked on a copy of the arguments.
+        tested = _count(guards[:may_fail]).keys() & _count([rule.lhs]).keys()
+        for x, description in flow.trace(rule).items():
+            if description is not None and (uses[x] > 1 or binders[x] > 1 or x in tested):
+                yield Copy(rule, x)
+
+
+def _count(terms: Sequence[Term]) -> Counter[Var]:
+    return Counter(t for term in terms for t in subterms(term) if isinstance(t, Var))
+
+
+class _Flow:
+    def __init__(self, system: System, rules: list[Rule]) -> None:
+        self.system, self.rules = system, rules
+        self.slots: dict[tuple[str, int], Places] = {}
+        self.readers: dict[tuple[str, int], list[Rule]] = {}
+        for rule in rules:
+            for i in range(len(rule.lhs.args)):
+                self.readers.setdefault((rule.lhs.symbol, i), []).append(rule)
+            for f in symbols(*rule.terms[1:]):
+                self.readers.setdefault((f, RESULT), []).append(rule)
+        self.waiting = {rule.number: rule for rule in rules}
+        while self.waiting:
+            self.trace(self.waiting.popitem()[1])
+
+    def trace(self, rule: Rule) -> dict[Var, Description]:
+        """What the rule's variables may hold. The slots that it passes terms to are widened."""
+        bound: dict[Var, Description] = {}
+        describe = partial(fold, var=bound.__getitem__, app=self._apply)
+        for i, pattern in enumerate(rule.lhs.args):
+            _bind(pattern, self.slots.get((rule.lhs.symbol, i)), bound)
+        for a, b in rule.conditions:
+            _bind(b, describe(a), bound)
+        self._widen((rule.lhs.symbol, RESULT), describe(rule.rhs))
+        return bound
+
+    def _apply(self, f: str, arguments: list[Description]) -> Description:
+        if f in self.system.defined:
+            for i, argument in enumerate(arguments):
+                self._widen((f, i), argument)
+            return self.slots.get((f, RESULT), frozenset())
+        below = [places | {(f, i)} for i, places in enumerate(arguments) if places is not None]
+        return frozenset().union(*below) if below else None
+
+    def _widen(self, slot: tuple[str, int], places: Description) -> None:
+        if places is not None and not (slot in self.slots and places <= self.slots[slot]):
+            self.slots[slot] = places | self.slots.get(slot, frozenset())
+            self.waiting.update((rule.number, rule) for rule in self.readers.get(slot, ()))
+
+
+def _bind(pattern: Term, description: Description, bound: dict[Var, Description]) -> None:
+    stack = [(pattern, description)]
+    while stack:
+        p, places = stack.pop()
+        if isinstance(p, App):
+            stack += [
+                (q, places if places and (p.symbol, i) in places else None)
+                for i, q in enumerate(p.args)
+            ]
+        elif bound.get(p) is None:
+            bound[p] = places

@@ -1,0 +1,194 @@
+"""The inequalities of a path, and their derivations.
+
+Every quantity is a real number that is at least 0: variable(x, k) is measure k of the value x,
+variable(−j − 1, 0) the cost of call j, and variable(−j − 1, t) its scale t. A premise is a
+polynomial that is known to be at least 0. A goal follows if it exceeds a sum of products of
+premises, coefficient by coefficient.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from prover.kernel.algebra.functions import (
+    ONE,
+    ZERO,
+    Allowance,
+    Function,
+    Rational,
+    Variable,
+    constant,
+    product,
+    total,
+    variable,
+)
+from prover.kernel.contracts.claims import RESULT, SCALE, Measure, Price, Scale
+from prover.kernel.contracts.paths import Path
+from prover.kernel.errors import Rejected
+from prover.rewriting.terms import Term, Var
+
+
+class Premise(NamedTuple):
+    """A quantity by its two numbers, a lemma by its place, or something of call `owner`: a fact
+    or a price by its number, or what is known of a scale from above or from below."""
+
+    kind: Literal["quantity", "fact", "price", "above", "below", "lemma"]
+    owner: int
+    number: int
+
+
+Derivation = tuple[tuple[Rational, tuple[Premise, ...]], ...]
+"""A sum of products, each with a positive factor."""
+
+
+class Lemma(NamedTuple):
+    """How scale `own` of call 0 compares with scale `other` of a call: it is no smaller, or if
+    `strict`, it is a step ahead."""
+
+    own: int
+    call: int
+    other: int
+    strict: bool
+
+
+def quantity(call: int, scale: int = 0) -> Function:
+    """The cost of a call, or one of its scales."""
+    return variable(-call - 1, scale)
+
+
+class Inequalities:
+    def __init__(self, path: Path, measures: Mapping[int, Measure], allowance: Allowance) -> None:
+        self.path, self.measures, self.allowance = path, measures, allowance
+        self.lemmas: list[Function] = []
+        self._measured: dict[tuple[Term, int], Function] = {}
+        self._premises: dict[Premise, Function] = {}
+
+    def measure(self, term: Term, k: int) -> Function:
+        known, waiting = self._measured, [(term, k)]
+        while waiting:
+            t, j = key = waiting[-1]
+            if key in known:
+                waiting.pop()
+            elif isinstance(t, Var):
+                vanishes = self.measures[j].keys() <= self.path.excluded.get(t, frozenset())
+                known[key] = ZERO if vanishes else variable(int(t.name), j)
+            elif (p := self.measures[j].get(t.symbol)) is None:
+                known[key] = ZERO
+            else:
+                parts = {x: (t.args[x.argument - 1], x.component) for x in p.variables()}
+                if missing := [part for part in parts.values() if part not in known]:
+                    waiting += missing
+                else:
+                    known[key] = self._put(p, {x: known[part] for x, part in parts.items()})
+        return known[term, k]
+
+    def at(self, j: int, p: Function) -> Function:
+        """A function of a contract, for call j."""
+        return self._put(p, {x: self.meaning(j, x) for x in p.variables()})
+
+    def meaning(self, j: int, x: Variable) -> Function:
+        call = self.path.calls[j]
+        if x.component == SCALE:
+            return quantity(j, x.argument)
+        term = call.result if x.argument == RESULT else call.term.args[x.argument - 1]
+        assert term is not None
+        return self.measure(term, x.component)
+
+    def _put(self, p: Function, values: Mapping[Variable, Function]) -> Function:
+        result = p.substitute(values.get)
+        self.allowance.spend(len(p.terms) + len(result.terms))
+        return result
+
+    # Goals
+
+    @property
+    def spent(self) -> Function:
+        """The cost of the path. A free descent into a condition is charged 1."""
+        state = self.path.state
+        calls = (quantity(j).scaled(times) for j, times in Counter(state.uses).items())
+        return total([constant(max(state.steps, int(state.descends))), *calls])
+
+    def allowed(self, j: int, price: Price) -> Function:
+        """What call j may cost."""
+        case = self.path.calls[j].case
+        return self.at(j, price.budget if case is None else price.budget - price.refunds[case])
+
+    def demands(self, lemma: Lemma) -> list[Function]:
+        """What must be at least 0 for the lemma to hold."""
+        own, other = self._scale(0, lemma.own), self._scale(lemma.call, lemma.other)
+        if own.form != other.form or own.base < other.base:
+            raise Rejected("scale", "a lemma compares scales of different forms")
+        rank, lower = self.at(0, own.rank), self.at(lemma.call, other.rank)
+        if not lemma.strict:
+            return [rank - lower]
+        if own.form == "logarithm":
+            return [rank - lower.scaled(2), rank - constant(2)]
+        return [rank - lower - ONE, rank - ONE]
+
+    def conclusion(self, lemma: Lemma) -> Function:
+        own, other = quantity(0, lemma.own), quantity(lemma.call, lemma.other)
+        scale = self._scale(0, lemma.own)
+        if not lemma.strict:
+            return own - other
+        if scale.form == "power":
+            return own + ONE - (other + ONE).scaled(scale.base)
+        return own - other - ONE
+
+    # Premises
+
+    def premises(self) -> Iterator[Premise]:
+        """All but the quantities. What the path's own contract claims is not among them."""
+        for j, call in enumerate(self.path.calls):
+            if call.contract is None:
+                continue
+            for t, scale in call.contract.scales.items():
+                yield from [Premise("above", j, t)] * (scale.form != "power")
+                yield from [Premise("below", j, t)] * (scale.form == "difference")
+            if j:
+                yield from (Premise("price", j, n) for n in call.contract.prices)
+                facts = call.contract.facts.items()
+                yield from (Premise("fact", j, n) for n, fact in facts if fact.case == call.case)
+        yield from (Premise("lemma", 0, n) for n in range(len(self.lemmas)))
+
+    def surplus(self, premise: Premise) -> Function:
+        """The polynomial that one of `premises`, or a quantity, says is at least 0."""
+        kind, j, n = premise
+        if kind == "quantity":
+            return variable(j, n)
+        if kind == "lemma":
+            return self.lemmas[n]
+        if premise not in self._premises:
+            contract = self.path.calls[j].contract
+            assert contract is not None
+            if kind == "fact":
+                p = self.at(j, contract.facts[n].surplus)
+            elif kind == "price":
+                p = self.allowed(j, contract.prices[n]) - quantity(j)
+            else:
+                rank = self.at(j, contract.scales[n].rank)
+                p = rank.parts[0] - quantity(j, n) if kind == "above" else quantity(j, n) - rank
+            self._premises[premise] = p
+        return self._premises[premise]
+
+    def follows(self, goal: Function, derivation: Derivation) -> bool:
+        given = set(self.premises()) if derivation else set()
+        self.allowance.spend(len(given))
+        parts = [goal]
+        for factor, premises in derivation:
+            if any(p.kind != "quantity" and p not in given for p in premises):
+                raise Rejected("premise", "a derivation uses what is not known on its path")
+            parts.append(product(map(self.surplus, premises), self.allowance).scaled(-factor))
+            self.allowance.spend(len(parts[-1].terms))
+        return total(parts).is_nonnegative
+
+    def prove(self, lemma: Lemma, derivations: Sequence[Derivation]) -> None:
+        demands = self.demands(lemma)
+        if len(demands) != len(derivations) or not all(map(self.follows, demands, derivations)):
+            raise Rejected("lemma", "a rank was not shown to fall as a lemma on scales demands")
+        self.lemmas.append(self.conclusion(lemma))
+
+    def _scale(self, j: int, t: int) -> Scale:
+        contract = self.path.calls[j].contract if j < len(self.path.calls) else None
+        if contract is None or t not in contract.scales:
+            raise Rejected("premise", "a lemma names a scale that its path does not have")
+        return contract.scales[t]

@@ -1,0 +1,185 @@
+"""A proof by contracts, read from JSON. docs/contracts.md gives the format."""
+
+import re
+from collections.abc import Callable, Iterator, Mapping
+from fractions import Fraction
+from typing import Any, NamedTuple, get_args
+
+from prover.kernel.algebra.functions import ZERO, Allowance, Function, Variable
+from prover.kernel.algebra.syntax import parse_function
+from prover.kernel.contracts.claims import (
+    RESULT,
+    SCALE,
+    Contract,
+    Fact,
+    Form,
+    Measure,
+    Price,
+    Scale,
+)
+from prover.kernel.contracts.inequalities import Derivation, Lemma, Premise
+from prover.kernel.contracts.paths import Choice, Use
+from prover.kernel.errors import Malformed, Rejected
+from prover.kernel.fields import (
+    Json,
+    as_integer,
+    as_list,
+    as_mapping,
+    as_rational,
+    as_record,
+    as_text,
+)
+from prover.rewriting.system import System
+from prover.rewriting.terms import App, Term, Var
+
+MOST = 999_999
+"""The greatest number of a measure, contract, fact, price or scale."""
+PREMISE = re.compile(r"(quantity|fact|price|above|below|lemma) (-?[0-9]{1,9}) ([0-9]{1,9})")
+
+
+class Reason(NamedTuple):
+    """Why the claims hold on one path."""
+
+    absurd: Derivation | None
+    """Of −1 ≥ 0, if no run takes the path."""
+    lemmas: tuple[tuple[Lemma, tuple[Derivation, ...]], ...]
+    goals: Mapping[int, Derivation]
+    """By the number of the fact or price. A goal that is left out needs no premise."""
+
+
+def numbered(value: Json, what: str) -> Iterator[tuple[int, Json]]:
+    for key, entry in as_mapping(value, what).items():
+        if not re.fullmatch(r"[1-9][0-9]{0,5}", key):
+            raise Malformed(f"the keys of {what} must be numbers from 1 to {MOST}")
+        yield int(key), entry
+
+
+class Reader:
+    def __init__(self, system: System, measures: Json, allowance: Allowance) -> None:
+        self.system, self.allowance = system, allowance
+        entries = dict(numbered(measures, "the measures"))
+        self.measures: dict[int, Measure] = dict.fromkeys(entries, {})  # noqa: RUF024
+        for k, entry in entries.items():
+            self.measures[k] = {
+                f: self._polynomial(text, f"measure {k}", self._on_arguments(f))
+                for f, text in as_mapping(entry, f"measure {k}").items()
+            }
+
+    def _arity(self, f: Json) -> int:
+        if as_text(f, "a symbol") not in self.system.signature:
+            raise Malformed(f"the system has no symbol {f[:40]!r}")
+        return self.system.signature[f]
+
+    def _on_arguments(self, f: str) -> Callable[[int, int], bool]:
+        arity = self._arity(f)
+        return lambda i, k: 1 <= i <= arity and k in self.measures
+
+    def _polynomial(self, text: Json, what: str, in_scope: Callable[[int, int], bool]) -> Function:
+        p = parse_function(as_text(text, what), what, in_scope, self.allowance)
+        if not all(isinstance(atom, Variable) for m in p.terms for atom in m):
+            raise Malformed(f"{what} must be a polynomial")
+        return p
+
+    def defined(self, value: Json) -> str:
+        if as_text(value, "a symbol") not in self.system.defined:
+            raise Malformed(f"no rule defines {value[:40]!r}")
+        return str(value)
+
+    def pattern(self, value: Json) -> Term:
+        """In prefix order, with null for a variable."""
+        stack: list[Term] = []
+        for place, f in reversed(list(enumerate(as_list(value, "a pattern")))):
+            arity = 0 if f is None else self._arity(f)
+            if arity > len(stack):
+                raise Malformed("a symbol of a pattern lacks an argument")
+            args = tuple([stack.pop() for _ in range(arity)])
+            stack.append(Var(str(place)) if f is None else App(f, args))
+        if len(stack) != 1:
+            raise Malformed("a pattern must be one term")
+        return stack[0]
+
+    def contract(self, number: int, value: Json) -> Contract:
+        what = f"contract {number}"
+        record = as_record(value, what, ["call", "prices"], ["shapes", "scales", "facts"])
+        call = self.pattern(record["call"])
+        if not isinstance(call, App):
+            raise Malformed(f"{what} must be about a call")
+        argument = self._on_arguments(self.defined(call.symbol))
+        shapes = tuple(map(self.pattern, as_list(record.get("shapes", []), "the shapes")))
+        contract = Contract(number, call, shapes)
+
+        def before(i: int, k: int) -> bool:
+            return i in contract.scales if k == SCALE else argument(i, k)
+
+        def after(i: int, k: int) -> bool:
+            return before(i, k) or (i == RESULT and k in self.measures)
+
+        def difference(entry: Mapping[str, Json], in_scope: Callable[[int, int], bool]) -> Function:
+            left, right = (self._polynomial(entry[key], what, in_scope) for key in ("of", "less"))
+            return left - right
+
+        for t, entry in numbered(record.get("scales", {}), "the scales"):
+            entry = as_record(entry, "a scale", ["form", "of", "less"], ["base"])
+            base = as_rational(entry.get("base", 2), "a base")
+            if entry["form"] not in get_args(Form) or (
+                "base" in entry and entry["form"] != "power"
+            ):
+                raise Malformed("a scale is a difference, a logarithm, or a power with a base")
+            if base < 1:
+                raise Rejected("base", "the base of a power must be at least 1")
+            contract.scales[t] = Scale(entry["form"], difference(entry, argument), base)
+        for n, entry in numbered(record.get("facts", {}), "the facts"):
+            entry = as_record(entry, "a fact", ["case", "of", "less"])
+            case = as_integer(entry["case"], "the case of a fact", 0, len(shapes))
+            contract.facts[n] = Fact(case, difference(entry, after))
+        for n, entry in numbered(record["prices"], "the prices"):
+            entry = as_record(entry, "a price", ["budget"], ["refunds"])
+            refunds = [ZERO] * len(contract.cases)
+            if "refunds" in entry:
+                texts = as_list(entry["refunds"], "the refunds", len(contract.cases))
+                refunds = [self._polynomial(text, what, after) for text in texts]
+            contract.prices[n] = Price(
+                self._polynomial(entry["budget"], what, before), tuple(refunds)
+            )
+        return contract
+
+
+def read_choice(value: Json, contracts: Mapping[int, Contract]) -> Choice:
+    if value == "unfold":
+        return "unfold"
+    if value is None:
+        return Use(None)
+    number = as_integer(value, "a choice", -MOST, MOST)
+    if abs(number) not in contracts:
+        raise Rejected("order", f"contract {abs(number)} is used before its group")
+    return Use(contracts[abs(number)], by_cases=number > 0)
+
+
+def read_reason(value: Json) -> Reason:
+    record = as_record(value, "a reason", [], ["absurd", "lemmas", "goals"])
+    lemmas = []
+    for entry in as_list(record.get("lemmas", []), "the lemmas"):
+        entry = as_record(entry, "a lemma", ["own", "call", "other", "by"])
+        own, call, other = (as_integer(entry[k], k, 0, MOST) for k in ("own", "call", "other"))
+        by = tuple(map(_derivation, as_list(entry["by"], "the derivations of a lemma")))
+        lemmas.append((Lemma(own, call, other, strict=len(by) > 1), by))
+    goals = {n: _derivation(entry) for n, entry in numbered(record.get("goals", {}), "the goals")}
+    absurd = _derivation(record["absurd"]) if "absurd" in record else None
+    return Reason(absurd, tuple(lemmas), goals)
+
+
+def _derivation(value: Json) -> Derivation:
+    products: list[tuple[Fraction, tuple[Premise, ...]]] = []
+    for entry in as_list(value, "a derivation"):
+        factor, *names = as_list(entry, "a product") or [None]
+        products.append((as_rational(factor, "a factor"), tuple(map(_premise, names))))
+        if products[-1][0] < 0:
+            raise Rejected("factor", "a derivation multiplies an inequality by a negative number")
+    return tuple(products)
+
+
+def _premise(value: Json) -> Premise:
+    found: Any = PREMISE.fullmatch(as_text(value, "a premise"))
+    if not found:
+        raise Malformed(f"{value[:40]!r} is no premise")
+    return Premise(found[1], int(found[2]), int(found[3]))

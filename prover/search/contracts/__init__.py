@@ -1,0 +1,15 @@
+"""The search for contracts. docs/strategies.md explains its options."""
+
+from prover.search.options import Choice, Count, Declaration
+
+DECLARATIONS = (
+    Declaration(
+        "contracts",
+        "prover.search.contracts.technique",
+        (
+            Choice("measures", "fields", ("size", "fields", "fine")),
+            Choice("cases", "flags", ("flags", "roots")),
+            Count("degree", 3, 0, 6),
+        ),
+    ),
+)

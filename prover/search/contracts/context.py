@@ -1,0 +1,66 @@
+"""What the search for one group of contracts works on."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from prover.kernel.algebra.functions import VARIABLE, Variable
+from prover.kernel.contracts.claims import RESULT, Contract
+from prover.kernel.contracts.paths import Choice
+from prover.search.contracts.derivations import Route
+from prover.search.contracts.measures import Measures
+
+
+@dataclass
+class Walk:
+    """The paths of one contract, or the conflicts of some symbols, and how they came about."""
+
+    choices: list[Choice]
+    routes: list[Route]
+    repeated: set[str]
+
+
+@dataclass(eq=False)
+class Cluster:
+    """Contracts that may use each other: a group, while it is sought."""
+
+    measures: Measures
+    constant: frozenset[int]
+    """The measures that are bounded on all constructor terms."""
+    seconds_left: Callable[[], float]
+    numbers: Iterator[int]
+    """For new facts, prices and scales."""
+    contracts: list[Contract] = field(default_factory=list)
+    values: dict[Contract, Walk] = field(default_factory=dict)
+    costs: dict[Contract, Walk] = field(default_factory=dict)
+
+    def variables(self, contract: Contract, place: int) -> list[Variable]:
+        """The measures of one argument, or of the result."""
+        kind = self.measures.types.profiles[contract.call.symbol][place]
+        return [Variable(VARIABLE, place, k) for k in self.measures.of[kind]]
+
+    def arguments(self, contract: Contract) -> list[Variable]:
+        places = range(1, len(contract.call.args) + 1)
+        return [x for i in places for x in self.variables(contract, i)]
+
+    def results(self, contract: Contract) -> list[Variable]:
+        return self.variables(contract, RESULT)
+
+    def recursion(self, route: Route) -> list[int]:
+        """The route's calls of this group."""
+        return [j for j, call in enumerate(route.path.calls) if j and call.contract in self.costs]
+
+    @cached_property
+    def routes(self) -> list[Route]:
+        """The paths with their costs that runs may take. Not to be asked before they are refuted."""
+        return possible(list(self.costs.values()))
+
+
+def possible(walks: Sequence[Walk]) -> list[Route]:
+    return [route for walk in walks for route in walk.routes if route.absurd is None]
+
+
+def contract_of(route: Route, j: int = 0) -> Contract:
+    contract = route.path.calls[j].contract
+    assert contract is not None
+    return contract

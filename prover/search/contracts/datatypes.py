@@ -1,0 +1,136 @@
+"""The data types that the rules suggest. They only suggest measures; nothing trusts them.
+
+A type is a set of constructors with the types of their arguments. Each occurrence of a constructor
+starts with a type of its own, so that one `cons` may serve lists of several types.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+from prover.rewriting.graphs import components
+from prover.rewriting.system import System
+from prover.rewriting.terms import Term, Var, fold
+
+Type = int
+MOST_MUTUAL = 8
+"""More types than these that are recursive in each other are taken for one."""
+
+
+@dataclass(frozen=True)
+class Types:
+    constructors: Mapping[Type, Mapping[str, tuple[Type, ...]]]
+    profiles: Mapping[str, tuple[Type, ...]]
+    """For a defined symbol, the type of its result and then those of its arguments."""
+    matched: Collection[Type]
+    """Those that some pattern looks into."""
+
+    @cached_property
+    def families(self) -> list[list[Type]]:
+        """The groups of types that are recursive in each other. Parts come before wholes."""
+        return _families(self.constructors)
+
+    @cached_property
+    def recursive(self) -> set[Type]:
+        return {
+            t
+            for family in self.families
+            for t in family
+            if any(part in family for parts in self.constructors[t].values() for part in parts)
+        }
+
+
+def _families(constructors: Mapping[Type, Mapping[str, Sequence[Type]]]) -> list[list[Type]]:
+    return components(
+        {t: [part for parts in own.values() for part in parts] for t, own in constructors.items()}
+    )
+
+
+def infer_types(system: System) -> Types:
+    graph = _Graph()
+    profiles = {f: [graph.new() for _ in range(system.signature[f] + 1)] for f in system.defined}
+    matched: list[Type] = []
+
+    def apply(is_pattern: bool, f: str, arguments: list[Type]) -> Type:
+        own = graph.new({f: arguments} if is_pattern or f not in profiles else None)
+        matched.extend([own] * is_pattern)
+        for pair in zip(profiles.get(f, ()), [own, *arguments], strict=False):
+            graph.unify(*pair)
+        return own
+
+    def of(local: dict[Var, Type], term: Term, is_pattern: bool = False) -> Type:
+        def named(x: Var) -> Type:
+            return local[x] if x in local else local.setdefault(x, graph.new())
+
+        return fold(term, named, partial(apply, is_pattern))
+
+    for rule in system.rules:
+        local: dict[Var, Type] = {}
+        result, *arguments = profiles[rule.lhs.symbol]
+        for argument, pattern in zip(arguments, rule.lhs.args, strict=True):
+            graph.unify(argument, of(local, pattern, True))
+        for c in rule.conditions:
+            graph.unify(of(local, c.term), of(local, c.pattern, c.relation == "reduces"))
+        graph.unify(result, of(local, rule.rhs))
+    while graph.roll_up():
+        pass
+    return Types(
+        graph.settled(),
+        {f: tuple(map(graph.find, profile)) for f, profile in profiles.items()},
+        set(map(graph.find, matched)),
+    )
+
+
+class _Graph:
+    def __init__(self) -> None:
+        self.parent: list[Type] = []
+        self.constructors: dict[Type, dict[str, list[Type]]] = {}
+
+    def new(self, constructors: dict[str, list[Type]] | None = None) -> Type:
+        self.parent.append(t := len(self.parent))
+        self.constructors[t] = constructors or {}
+        return t
+
+    def find(self, t: Type) -> Type:
+        while self.parent[t] != t:
+            self.parent[t] = self.parent[self.parent[t]]
+            t = self.parent[t]
+        return t
+
+    def unify(self, s: Type, t: Type) -> bool:
+        """Whether they differed."""
+        pairs, changed = [(s, t)], False
+        while pairs:
+            s, t = sorted(map(self.find, pairs.pop()))
+            if s != t:
+                self.parent[t], changed = s, True
+                for c, parts in self.constructors.pop(t).items():
+                    pairs += zip(self.constructors[s].setdefault(c, parts), parts, strict=True)
+        return changed
+
+    def settled(self) -> dict[Type, dict[str, tuple[Type, ...]]]:
+        return {
+            t: {c: tuple(map(self.find, parts)) for c, parts in own.items()}
+            for t, own in self.constructors.items()
+        }
+
+    def roll_up(self) -> bool:
+        """An argument of a constructor that is recursive in one type is so in all of them.
+
+        Without this, the pattern cons(x, cons(y, zs)) would make the first cell a type apart.
+        """
+        types = self.settled()
+        chains: dict[tuple[str, int], dict[Type, list[Type]]] = {}
+        for t, own in types.items():
+            for c, parts in own.items():
+                for i, part in enumerate(parts):
+                    chains.setdefault((c, i), {})[t] = [part]
+        pairs = [
+            (t, part)
+            for chain in chains.values()
+            if any(len(cycle) > 1 or cycle == chain[cycle[0]] for cycle in components(chain))
+            for t, (part,) in chain.items()
+        ]
+        for family in _families(types):
+            pairs += [(family[0], t) for t in family if len(family) > MOST_MUTUAL]
+        return sum(self.unify(*pair) for pair in pairs) > 0

@@ -1,0 +1,210 @@
+"""The facts of a group: for each case and each measure, a bound on it by the other measures.
+
+One linear program describes all facts that follow by induction, one for each case. It is solved
+again for each measure to be bounded. A bound on a measure of the result is an upper bound on a
+size. One on a measure of an argument is a lower bound on a size, or what a guard implies.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from contextlib import suppress
+from itertools import combinations_with_replacement
+
+from prover.kernel.algebra.functions import Function, Monomial, Rational, TooLarge, Variable, of
+from prover.kernel.contracts.claims import RESULT, Contract, Fact
+from prover.kernel.contracts.inequalities import Premise
+from prover.rewriting.terms import Term, variables
+from prover.search.contracts.context import Cluster, contract_of, possible
+from prover.search.contracts.derivations import Route, demand, refute
+from prover.search.contracts.solver import LinearProgram, Solution
+
+Case = tuple[Contract, int]
+MOST_PRODUCTS = 150
+MOST_RELATED = 12
+"""Measures of a call's arguments and result, for those of its arguments to be bounded too."""
+
+
+def find_facts(cluster: Cluster, degree: int) -> None:
+    walks = list(cluster.values.values())
+    refute(possible(walks), cluster.seconds_left)
+    cases = list(dict.fromkeys(_case(route, 0) for route in possible(walks)))
+    unbounded = [(case, x) for case in cases for x in _results(cluster, case)]
+    recursive = any(map(cluster.recursion, possible(walks)))
+    with suppress(TooLarge):
+        facts = _Facts(cluster, 1, _flowing)
+        unbounded = [target for target in unbounded if not facts.bound(*target)]
+        for case in cases:
+            if len(cluster.arguments(case[0]) + cluster.results(case[0])) <= MOST_RELATED:
+                for x in cluster.arguments(case[0]):
+                    facts.bound(case, x)
+        # The facts just found are now premises, with any factor.
+        later = [(1, _flowing), (1, _all)] * recursive + [
+            (d, _flowing) for d in range(2, degree + 1)
+        ]
+        for d, assumed in later:
+            if unbounded:
+                facts = _Facts(cluster, d, assumed)
+                unbounded = [target for target in unbounded if not facts.bound(*target)]
+
+
+def _case(route: Route, j: int) -> Case:
+    case = route.path.calls[j].case
+    assert case is not None
+    return contract_of(route, j), case
+
+
+def _results(cluster: Cluster, case: Case) -> list[Variable]:
+    """The measures that the shape of the result does not settle."""
+    contract, number = case
+    shapes = [shape for shape in contract.shapes if not isinstance(shape, Variable)]
+    found = []
+    for x in cluster.results(contract):
+        measure = cluster.measures.definitions[x.component]
+        if number < len(shapes):
+            found += [x] * bool(measure.get(_root(shapes[number]), of()).variables())
+        else:
+            whole = {_root(s) for s in shapes if s.size == 1 + len(variables(s))}
+            found += [x] * bool(measure.keys() - whole)
+    return found
+
+
+def _root(shape: Term) -> str:
+    return getattr(shape, "symbol", "")
+
+
+def _all(route: Route, calls: list[int]) -> list[int]:
+    return calls
+
+
+def _flowing(route: Route, calls: list[int]) -> list[int]:
+    """The calls whose results go into the route's own, or if there are none, all of them."""
+    made = route.path.calls
+    assert made[0].result is not None
+    reached, flowing = set(variables(made[0].result)), []
+    for j in range(len(made) - 1, 0, -1):
+        result = made[j].result
+        if result is not None and reached.intersection(variables(result)):
+            reached.update(variables(made[j].term))
+            flowing += [j] * (j in calls)
+    return flowing or calls
+
+
+class _Facts:
+    """Each case has a polynomial: unknown coefficients `above`, less unknown ones `below`."""
+
+    def __init__(
+        self, cluster: Cluster, degree: int, assumed: Callable[[Route, list[int]], list[int]]
+    ) -> None:
+        self.cluster, self.degree = cluster, degree
+        self.program = program = LinearProgram(cluster.seconds_left)
+        self.above: dict[Case, dict[Monomial, int]] = {}
+        self.below: dict[Case, dict[Monomial, int]] = {}
+        self.routes = possible(list(cluster.values.values()))
+        for contract in cluster.values:
+            arguments = cluster.arguments(contract)
+            products = [
+                m
+                for d in range(2, degree + 1)
+                for m in combinations_with_replacement(sorted(arguments), d)
+                if not any(x.component in cluster.constant for x in m)
+            ]
+            if len(products) > MOST_PRODUCTS:
+                raise TooLarge("a template has too many terms")
+            for case in ((contract, number) for number in contract.cases):
+                linear: list[Monomial] = [
+                    (),
+                    *((x,) for x in arguments + cluster.results(contract)),
+                ]
+                self.above[case] = {m: program.unknown() for m in [*linear, *products]}
+                self.below[case] = {m: program.unknown(16) for m in linear}
+        self.assumed = {}
+        self.demands = {}
+        for route in self.routes:
+            calls = [j for j in cluster.recursion(route) if self._has_template(route, j)]
+            self.assumed[route] = assumed(route, calls)
+            goal = [
+                *self._at(route, 0, 1),
+                *(t for j in self.assumed[route] for t in self._at(route, j, -1)),
+            ]
+            self.demands[route] = demand(program, route, goal, degree)
+        self.bounded: set[tuple[Case, Variable]] = set()
+
+    def _has_template(self, route: Route, j: int) -> bool:
+        return route.path.calls[j].case is not None and _case(route, j) in self.above
+
+    def _at(self, route: Route, j: int, sign: int) -> Iterator[tuple[int, Rational, Function]]:
+        case = _case(route, j)
+        yield from ((u, sign, route.monomial(j, m)) for m, u in self.above[case].items())
+        yield from ((u, -sign, route.monomial(j, m)) for m, u in self.below[case].items())
+
+    def bound(self, case: Case, x: Variable) -> bool:
+        """Add the least bounds on x that there are. One may use what another avoids."""
+        above, results = self.above[case], [(y,) for y in self.cluster.results(case[0])]
+        barred = [above[m] for m in results] if x.argument == RESULT else [above[x,]]
+        solution = self._solve(case, x, barred, 1)
+        if solution is None:
+            return False
+        if self.degree == 1:
+            used = [u for m, u in above.items() if u in solution and (m or len(above) > 1)]
+            for u in used if x.argument == RESULT else ():
+                self._solve(case, x, [*barred, u], 1)
+            if x.argument == RESULT and len(results) > 1:
+                self._solve(case, x, barred, 600)
+        return True
+
+    def _solve(
+        self, case: Case, x: Variable, barred: Collection[int], reward: int
+    ) -> Solution | None:
+        """The reward is for each other measure of the result that is bounded along with x."""
+        weights: dict[int, float] = {}
+        for other in self.above:
+            share = 1 if other == case else 1e-3
+            weights |= {u: share * _weight(m) for m, u in self.above[other].items()}
+            weights |= dict.fromkeys(self.below[other].values(), 1e-3)
+        results = _results(self.cluster, case)
+        for m, u in self.below[case].items():
+            weights[u] = (
+                -2
+                if not m
+                else -reward
+                if m[0] in results
+                else 1e-3
+                if m[0] in self.cluster.results(case[0])
+                else -1
+            )
+        ceilings = self.program.ceilings
+        self.program.ceilings = [*ceilings]
+        for m, u in self.below[case].items():
+            self.program.ceilings[u] = 1 if m else 4
+        solution = self.program.minimise(weights, [self.below[case][x,]], barred)
+        self.program.ceilings = ceilings
+        if solution is not None:
+            self._record(solution)
+        return solution
+
+    def _record(self, solution: Solution) -> None:
+        numbers: dict[Case, int] = {}
+        new = []
+        for case in self.above:
+            contract, number = case
+            surplus = _polynomial(self.above[case], solution) - _polynomial(
+                self.below[case], solution
+            )
+            if not surplus.is_nonnegative:
+                same = [n for n, fact in contract.facts.items() if fact == (number, surplus)]
+                numbers[case] = same[0] if same else next(self.cluster.numbers)
+                if not same:
+                    contract.facts[numbers[case]] = Fact(number, surplus)
+                    new.append(case)
+        for route in self.routes:
+            if (case := _case(route, 0)) in new:
+                calls = [j for j in self.assumed[route] if _case(route, j) in numbers]
+                induction = [(1, (Premise("fact", j, numbers[_case(route, j)]),)) for j in calls]
+                route.goals[numbers[case]] = (*induction, *self.demands[route].derivation(solution))
+
+
+def _weight(m: Sequence[object]) -> float:
+    return (10.0, 1e3, 1e5, 1e6, 1e7, 1e8, 1e9)[len(m)]
+
+
+def _polynomial(unknowns: dict[Monomial, int], solution: Solution) -> Function:
+    return Function({m: solution[u] for m, u in unknowns.items() if u in solution})

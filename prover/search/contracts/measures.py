@@ -1,0 +1,150 @@
+"""The measures of each type, and the cases into which results of it fall."""
+
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from itertools import count, product
+from typing import Literal, NamedTuple
+
+from prover.kernel.algebra.functions import ONE, ZERO, Function, total, variable
+from prover.kernel.contracts.claims import Measure
+from prover.rewriting.graphs import reachable
+from prover.rewriting.system import System
+from prover.rewriting.terms import App, Term, Var
+from prover.search.contracts.datatypes import Type, Types
+
+Grain = Literal["size", "fields", "fine"]
+MOST_PARTS = {"fields": 3, "fine": 8}
+"""More measures than these of the elements of a recursive type are added up."""
+MOST_FIELDS = 16
+MOST_SHAPES = 6
+
+Node = tuple[Type, str]
+
+
+class Tally(NamedTuple):
+    """What a measure counts at the nodes of one family of types."""
+
+    local: Mapping[Node, Function]
+    skipped: frozenset[tuple[Node, int]] = frozenset()
+    """The arguments within the family that it does not go on into."""
+
+
+class Measures:
+    """`size` counts all inner nodes. `fields` tells a recursive type from its elements, and the
+    fields of a record from each other. `fine` counts each constructor by itself, and has the
+    root's elements and the length of each spine of a tree."""
+
+    def __init__(self, system: System, types: Types, grain: Grain) -> None:
+        self.types, self.grain = types, grain
+        self.definitions: dict[int, Measure] = {}
+        self.of: dict[Type, list[int]] = {}
+        self._numbers: dict[Hashable, int] = {}
+        if grain == "size":
+            data = {c for own in types.constructors.values() for c in own} | {*system.constructors}
+            self.definitions[1] = {
+                c: total([ONE, *(variable(i + 1, 1) for i in range(arity))])
+                for c, arity in system.signature.items()
+                if arity and c in data
+            }
+            self.of = {t: [1] for t in types.constructors}
+            return
+        for family in types.families:
+            tallies = list(self._tallies(family)) if any(t in types.matched for t in family) else []
+            numbers = [self._define(family, tally) for tally in tallies]
+            for t in family:
+                self.of[t] = list(dict.fromkeys(own[t] for own in numbers if t in own))
+
+    def _tallies(self, family: list[Type]) -> Iterator[Tally]:
+        nodes = {(t, c): parts for t in family for c, parts in self.types.constructors[t].items()}
+        fine, recursive = self.grain == "fine", family[0] in self.types.recursive
+        inner = [node for node, parts in nodes.items() if parts]
+        if recursive and not (fine and len(inner) <= MOST_PARTS["fine"]):
+            yield Tally(dict.fromkeys(inner, ONE))
+        elif fine and (recursive or 1 < len(nodes) <= MOST_PARTS["fine"]):
+            yield from (Tally({node: ONE}) for node in (inner if recursive else nodes))
+
+        fields: dict[Hashable, dict[Node, Function]] = {}
+        for node, parts in nodes.items():
+            for i, part in enumerate(parts):
+                for k in self.of[part] if part not in family else ():
+                    own = fields.setdefault(k if recursive and not fine else (node, i, k), {})
+                    own[node] = own.get(node, ZERO) + variable(i + 1, k)
+        sums = list(fields.values())
+        if len(sums) > (MOST_PARTS[self.grain] if recursive else MOST_FIELDS):
+            sums = [{node: total(own.get(node, ZERO) for own in sums) for node in nodes}]
+        yield from map(Tally, sums)
+
+        below = [(n, i) for n, parts in nodes.items() for i, t in enumerate(parts) if t in family]
+        if fine and len(below) > 1 and len(inner) <= 2:
+            yield from (Tally(own, frozenset(below)) for own in sums)
+            if len(family) == len(inner) == 1:
+                yield from (Tally({n: ONE}, frozenset(below) - {(n, i)}) for n, i in below)
+
+    def _define(self, family: list[Type], tally: Tally) -> dict[Type, int]:
+        """A measure for each type at which the tally may be above 0. Equal ones are shared."""
+        onward = {
+            t: {
+                c: [
+                    (i, u)
+                    for i, u in enumerate(parts)
+                    if u in family and ((t, c), i) not in tally.skipped
+                ]
+                for c, parts in self.types.constructors[t].items()
+            }
+            for t in family
+        }
+        graph = {t: [u for parts in own.values() for _, u in parts] for t, own in onward.items()}
+        counted = {t for (t, _), p in tally.local.items() if p}
+        numbers = {}
+        for t in family:
+            order = reachable(graph, [t])
+            if counted.intersection(order):
+                key = tuple(
+                    frozenset(
+                        (
+                            c,
+                            tally.local.get((u, c), ZERO),
+                            tuple((i, order.index(v)) for i, v in parts),
+                        )
+                        for c, parts in onward[u].items()
+                        if parts or tally.local.get((u, c))
+                    )
+                    for u in order
+                )
+                numbers[t] = self._numbers.setdefault(key, len(self._numbers) + 1)
+        for t, k in numbers.items():
+            functions = {
+                c: tally.local.get((t, c), ZERO)
+                + total(variable(i + 1, numbers[u]) for i, u in parts if u in numbers)
+                for c, parts in onward[t].items()
+            }
+            self.definitions[k] = {c: p for c, p in functions.items() if p}
+        return numbers
+
+
+def result_shapes(types: Types, t: Type, roots: bool) -> tuple[Term, ...]:
+    """The constructors of a type that is not recursive, with the flags inside them. With `roots`,
+    also the inner nodes of one that is."""
+    names = (Var(str(i)) for i in count())
+
+    def flags(part: Type) -> Sequence[Term]:
+        own = types.constructors[part]
+        is_flag = part in types.matched and part not in types.recursive and 1 < len(own) <= 3
+        return (
+            [App(c, tuple(next(names) for _ in own[c])) for c in own] if is_flag else [next(names)]
+        )
+
+    own = types.constructors[t]
+    if t not in types.matched or (t in types.recursive and not roots):
+        return ()
+    if t in types.recursive:
+        own = {c: parts for c, parts in own.items() if parts}
+    plain = [App(c, tuple(next(names) for _ in parts)) for c, parts in own.items()]
+    flagged = [
+        App(c, args)
+        for c, parts in own.items()
+        for args, _ in zip(product(*map(flags, parts)), range(MOST_SHAPES + 1), strict=False)
+    ]
+    for shapes in (plain,) if t in types.recursive else (flagged, plain):
+        if len(shapes) <= MOST_SHAPES:
+            return tuple(shapes)
+    return ()

@@ -1,0 +1,222 @@
+"""The prices of a group: the least class of budgets that pays for all of its paths.
+
+In each case, the cost is bounded by a sum of monomials in the arguments, and of what the facts
+leave over: if |r| ≤ |x| is a fact, then |x| − |r| is what the call consumed. A price that prefers
+these has the greatest refunds. Callers get several prices to choose from.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from typing import NamedTuple
+
+from prover.kernel.algebra.functions import (
+    VARIABLE,
+    ZERO,
+    Function,
+    Monomial,
+    Rational,
+    TooLarge,
+    Variable,
+    of,
+    total,
+)
+from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Form, Price
+from prover.kernel.contracts.inequalities import Premise, quantity
+from prover.search.contracts.budgets import Budgets
+from prover.search.contracts.context import Cluster, contract_of
+from prover.search.contracts.derivations import Route, Template, demand, value
+from prover.search.contracts.ranks import (
+    Ranking,
+    add_scale,
+    inherited,
+    remove_scale,
+    scale_rank,
+)
+from prover.search.contracts.solver import UNIT, LinearProgram, Solution
+
+MOST_ALTERNATIVES = 4
+
+
+class Aim(NamedTuple):
+    degrees: range
+    """Of the polynomial budgets to try."""
+    exponential: bool
+    """Whether to try powers when there is none."""
+    for_callers: bool
+
+
+def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
+    for rank in ranking.differences:
+        add_scale(cluster, "difference", rank)
+    budgets = Budgets(cluster, ranking)
+    with suppress(TooLarge):
+        for degree in aim.degrees:
+            if _Prices(cluster, budgets.monomials(degree), degree, aim).find():
+                with suppress(TooLarge):
+                    _logarithm(cluster, budgets, degree - 1, aim)
+                return True
+    with suppress(TooLarge):
+        return aim.exponential and _power(cluster, budgets, aim)
+    return False
+
+
+def _times(monomials: Mapping[Contract, list[Monomial]], t: int) -> dict[Contract, list[Monomial]]:
+    scale = Variable(VARIABLE, t, SCALE)
+    return {c: own + [tuple(sorted((*m, scale))) for m in own] for c, own in monomials.items()}
+
+
+def _scaled(
+    cluster: Cluster, budgets: Budgets, form: Form, t: int, degrees: range, aim: Aim
+) -> "_Prices | None":
+    """The program of the least degree that has a solution with the scale t, which is else removed."""
+    with suppress(TooLarge):
+        for degree in degrees:
+            prices = _Prices(cluster, _times(budgets.monomials(degree), t), degree, aim)
+            if prices.least is not None:
+                return prices
+    remove_scale(cluster, t)
+    return None
+
+
+def _logarithm(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> None:
+    """If the calls halve a rank, a factor n may give way to its logarithm."""
+    for strict in (True, False) if degree >= 0 else ():
+        if rank := scale_rank(cluster, "logarithm", strict):
+            t = add_scale(cluster, "logarithm", rank)
+            if prices := _scaled(cluster, budgets, "logarithm", t, range(degree, degree + 1), aim):
+                prices.find()
+                return
+
+
+def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:
+    """k recursive calls on a path suggest the base k. Arguments that grow need more."""
+    below = [contract_of(route, j).scales[t].base for route, j, t in inherited(cluster, "power")]
+    calls = [
+        sum(map(route.path.state.uses.count, cluster.recursion(route))) for route in cluster.routes
+    ]
+    least = max(2, *below, *calls)
+    for strict in (False, True):
+        if rank := scale_rank(cluster, "power", strict):
+            for base in (least, least + 1, 2 * least, 4 * least) if strict else (max(below),):
+                t = add_scale(cluster, "power", rank, base)
+                if prices := _scaled(cluster, budgets, "power", t, range(aim.degrees.stop), aim):
+                    return prices.find()
+    return False
+
+
+class _Prices:
+    def __init__(
+        self, cluster: Cluster, monomials: Mapping[Contract, list[Monomial]], degree: int, aim: Aim
+    ) -> None:
+        self.cluster, self.aim = cluster, aim
+        self.program = program = LinearProgram(cluster.seconds_left)
+        self.budgets = {c: {program.unknown(): of(*m) for m in own} for c, own in monomials.items()}
+        self.cases: dict[tuple[Contract, int | None], Template] = {}
+        self.consumed: set[int] = set()
+        for contract, own in monomials.items():
+            self.cases[contract, None] = self.budgets[contract]
+            for case in contract.cases:
+                self.cases[contract, case] = self._case(contract, case, own, degree)
+        self.demands = {
+            route: demand(program, route, self._goal(route), max(1, degree))
+            for route in cluster.routes
+        }
+        self.least = program.minimise(self._weights(1, 1e-2))
+
+    def _case(self, contract: Contract, case: int, own: list[Monomial], degree: int) -> Template:
+        """What a call that ends in this case may cost. The budget is at least that."""
+        leftovers = [
+            p
+            for number, p in contract.facts.values()
+            for above, below in [p.parts]
+            if number == case and _has_result(below) and not _has_result(above)
+        ]
+        if not leftovers and (len(contract.cases) == 1 or contract not in self.cluster.values):
+            return self.budgets[contract]
+        template = {self.program.unknown(): of(*m) for m in own}
+        allowed = set(own)
+        for p in leftovers:
+            for m in own:
+                q = p * of(*m) if len(m) <= (degree == 2) else ZERO
+                if q and allowed.issuperset(q.parts[0].terms):
+                    template[u := self.program.unknown()] = q
+                    self.consumed.add(u)
+        rows: dict[Monomial, dict[int, Rational]] = {
+            m: {u: 1} for u, p in self.budgets[contract].items() for m in p.terms
+        }
+        for u, p in template.items():
+            for m, k in p.terms.items():
+                if m in rows:
+                    rows[m][u] = -k
+        self.program.rows += rows.values()
+        return template
+
+    def _goal(self, route: Route) -> Iterator[tuple[int, Rational, Function]]:
+        uses = Counter(route.path.state.uses)
+        factors = {0: 1} | {j: -uses[j] for j in self.cluster.recursion(route)}
+        own = total(quantity(j).scaled(uses[j]) for j in factors if j)
+        yield UNIT, -1, route.known.spent - own
+        for j, factor in factors.items():
+            for u, p in self.cases[contract_of(route, j), route.path.calls[j].case].items():
+                yield u, factor, route.at(j, p)
+
+    def _weights(self, budget: float, cases: float) -> dict[int, float]:
+        weights = {}
+        for (contract, _), template in self.cases.items():
+            share = budget if template is self.budgets[contract] else cases
+            for u, p in template.items():
+                size = max(self._weight(contract, m) for m in p.terms)
+                weights[u] = share * size * (0.02 if u in self.consumed else 1)
+        return weights
+
+    def _weight(self, contract: Contract, m: Monomial) -> float:
+        weight = 1.0
+        for x in m:
+            assert isinstance(x, Variable)
+            if x.component == SCALE:
+                weight *= {"difference": 45, "logarithm": 7, "power": 1000}[
+                    contract.scales[x.argument].form
+                ]
+            else:
+                weight *= 1.1 if x.component in self.cluster.constant else 50
+        return min(weight, 1e9)
+
+    def find(self) -> bool:
+        """Give the contracts their least price, and others that may suit a caller better."""
+        if self.least is None:
+            return False
+        self._record(self.least)
+        if self.consumed and self.aim.for_callers:
+            self._record(self.program.minimise(self._weights(1e-3, 1)))
+        used = [
+            (c, x) for c, own in self.budgets.items() for x in value(own, self.least).variables()
+        ]
+        for contract, x in used[:MOST_ALTERNATIVES] if self.aim.for_callers else ():
+            barred = [u for u, p in self.budgets[contract].items() if x in p.variables()]
+            self._record(self.program.minimise(self._weights(1, 1e-2), zeros=barred))
+        return True
+
+    def _record(self, solution: Solution | None) -> None:
+        if solution is None:
+            return
+        prices = {}
+        for contract, template in self.budgets.items():
+            budget = value(template, solution)
+            allowed = (value(self.cases[contract, case], solution) for case in contract.cases)
+            prices[contract] = Price(budget, tuple(budget - p for p in allowed))
+        if all(price in contract.prices.values() for contract, price in prices.items()):
+            return
+        n = next(self.cluster.numbers)
+        for contract, price in prices.items():
+            contract.prices[n] = price
+        for route, own in self.demands.items():
+            uses = route.path.state.uses
+            induction = [
+                (uses.count(j), (Premise("price", j, n),)) for j in self.cluster.recursion(route)
+            ]
+            route.goals[n] = (*induction, *own.derivation(solution))
+
+
+def _has_result(p: Function) -> bool:
+    return any(x.argument == RESULT for x in p.variables())

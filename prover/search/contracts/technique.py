@@ -1,0 +1,105 @@
+"""The technique `contracts`."""
+
+import time
+from collections.abc import Iterator
+
+from prover.kernel.algebra.functions import TooLarge
+from prover.kernel.contracts import check_proof, restricted
+from prover.kernel.contracts.copying import copies
+from prover.kernel.errors import Rejected
+from prover.kernel.growth import polynomial
+from prover.rewriting.calls import call_components, call_graph
+from prover.rewriting.classify import is_cctrs
+from prover.rewriting.graphs import reachable
+from prover.rewriting.system import System
+from prover.search.contracts.analysis import Analysis
+from prover.search.contracts.exploring import general
+from prover.search.contracts.writing import write_proof
+from prover.search.task import Found, OutOfTime, Stuck, Task
+
+PAUSE = 2.0
+"""Seconds before the first report of a search that is still under way. Each later one waits twice
+as long, since the kernel checks it from the start."""
+
+
+def search(task: Task) -> Iterator[Found | Stuck]:
+    wanted = _wanted(task)
+    if not wanted:
+        return
+    analysis = Analysis(task, wanted)
+    pause, reported = PAUSE, 0
+    due = time.monotonic() + pause
+
+    def report() -> Iterator[Found]:
+        nonlocal reported
+        bounded = [f for f in analysis.finished if analysis.contracts[general(task.system, f)]]
+        if len(bounded) > reported and (task.goal == "runtime" or _nests(analysis, bounded)):
+            reported = len(bounded)
+            yield Found(write_proof(analysis, bounded))
+
+    try:
+        for component in analysis.components:
+            analysis.analyse(component)
+            if time.monotonic() > due:
+                yield from report()
+                pause *= 2
+                due = time.monotonic() + pause
+    except OutOfTime:
+        yield from report()
+        raise
+    yield from report()
+    yield from analysis.stuck[:1]
+
+
+def _wanted(task: Task) -> set[str]:
+    """The symbols whose bounds are still apart, and all that they call."""
+    system, known = task.system, task.known()
+    calls = call_graph(system)
+    if task.goal == "derivational":
+        return set(calls) if system.evaluation == "innermost" else set()
+    apart = [
+        f
+        for f in system.start_symbols
+        if f not in known.uppers
+        or (known.uppers[f] != known.lowers.get(f) and known.uppers[f] > polynomial(0))
+    ]
+    wanted = set(reachable(calls, apart))
+    if system.evaluation == "full":
+        wanted = _copy_free(system, wanted)
+        return set(reachable(calls, wanted.intersection(apart)))
+    return wanted
+
+
+def _copy_free(system: System, wanted: set[str]) -> set[str]:
+    """As many of the symbols, callees first, as together copy no call."""
+
+    def carries_over(symbols: list[str]) -> bool:
+        return is_cctrs(restricted(system, symbols)) and not any(copies(system, symbols))
+
+    calls, kept = call_graph(system), list[str]()
+    parts = [[f for f in own if f in wanted] for own in call_components(system) if own[0] in wanted]
+    waiting = [parts]
+    while waiting:
+        batch = waiting.pop()
+        closed = set(kept)
+        for own in batch:
+            closed.update(
+                own if all(g in closed or g in own for f in own for g in calls[f]) else ()
+            )
+        symbols = [f for f in system.defined if f in closed]
+        if len(symbols) == len(kept) or carries_over(symbols):
+            kept = symbols
+        elif len(batch) > 1:
+            waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+    return set(kept)
+
+
+def _nests(analysis: Analysis, bounded: list[str]) -> bool:
+    """Whether every symbol has a contract that bounds the size of its result."""
+    if len(bounded) < len(analysis.system.defined):
+        return False
+    try:
+        check_proof(analysis.system, "derivational", write_proof(analysis, bounded))
+    except (Rejected, TooLarge):
+        return False
+    return True

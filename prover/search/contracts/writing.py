@@ -1,0 +1,223 @@
+"""The groups that were found as a certificate, without all that no bound rests on."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+from prover.kernel.algebra.functions import Function
+from prover.kernel.algebra.syntax import write_function
+from prover.kernel.contracts.bound import basic_bound
+from prover.kernel.contracts.claims import SCALE, Contract
+from prover.kernel.contracts.inequalities import Derivation
+from prover.kernel.contracts.paths import Choice
+from prover.kernel.fields import Json
+from prover.rewriting.graphs import reachable
+from prover.rewriting.terms import App, Term, subterms
+from prover.search.contracts.analysis import Analysis, Functional
+from prover.search.contracts.context import Cluster, Walk, contract_of
+from prover.search.contracts.derivations import Route
+from prover.search.contracts.exploring import DETAIL
+
+
+def write_proof(analysis: Analysis, symbols: Iterable[str]) -> Json:
+    """For the general contracts of these symbols."""
+    return _Writer(analysis, set(symbols)).proof()
+
+
+class _Writer:
+    def __init__(self, analysis: Analysis, symbols: set[str]) -> None:
+        self.analysis = analysis
+        clusters = [group for group in analysis.groups if isinstance(group, Cluster)]
+        self.home = {contract: cluster for cluster in clusters for contract in cluster.contracts}
+        self.functional = {
+            f: group
+            for group in analysis.groups
+            if isinstance(group, Functional)
+            for f in group.symbols
+        }
+        self.kept: set[int] = set()
+        """The groups and walks, by their identity."""
+        self.claims: set[tuple[Contract, int]] = set()
+        """The facts, prices and scales."""
+        self.lemmas: set[tuple[Route, int]] = set()
+        self.measures: set[int] = set()
+        self.waiting: list[Cluster | Functional | tuple[Contract, int]] = [
+            self.home[c] for c in self.home if c.is_general and c.call.symbol in symbols
+        ]
+        while self.waiting:
+            match self.waiting.pop():
+                case Cluster() as cluster if id(cluster) not in self.kept:
+                    self._keep_cluster(cluster)
+                case Functional() as group if id(group) not in self.kept:
+                    self.kept.add(id(group))
+                    self._keep_walk(group.conflicts)
+                    self._keep_functional(g for f in group.symbols for g in analysis.calls[f])
+                case (Contract() as contract, int(n)) if (contract, n) not in self.claims:
+                    self._keep_claim(contract, n)
+
+    def _keep_cluster(self, cluster: Cluster) -> None:
+        self.kept.add(id(cluster))
+        for contract in cluster.contracts:
+            self._keep_walk(cluster.costs[contract])
+            sizes, prices = self.analysis.sizes, contract.prices
+            best = min(
+                prices, key=lambda n: basic_bound(prices[n].budget, contract.scales, sizes).rank
+            )
+            self.waiting.append((contract, best))
+            if self.analysis.task.goal == "derivational":
+                self.measures.update(self.analysis.measures.definitions)
+                self.waiting += [(contract, n) for n in contract.facts]
+
+    def _keep_functional(self, symbols: Iterable[str]) -> None:
+        self.waiting += [self.functional[f] for f in symbols]
+
+    def _keep_walk(self, walk: Walk) -> None:
+        if id(walk) not in self.kept:
+            self.kept.add(id(walk))
+            self._keep_functional(walk.repeated)
+            self.waiting += [
+                self.home[c.contract] for c in walk.choices if c != "unfold" and c.contract
+            ]
+            for route in walk.routes:
+                self._keep_derivation(route, route.absurd or ())
+
+    def _keep_claim(self, contract: Contract, n: int) -> None:
+        self.claims.add((contract, n))
+        cluster = self.home[contract]
+        if n in contract.scales:
+            functions, routes = [contract.scales[n].rank], []
+        elif n in contract.facts:
+            functions, routes = [contract.facts[n].surplus], cluster.values[contract].routes
+            self._keep_walk(cluster.values[contract])
+        else:
+            budget, refunds = contract.prices[n]
+            functions, routes = [budget, *refunds], cluster.costs[contract].routes
+        for x in (x for p in functions for x in p.variables()):
+            if x.component == SCALE:
+                self.waiting.append((contract, x.argument))
+            else:
+                self.measures.add(x.component)
+        for route in routes:
+            self._keep_derivation(route, route.goals.get(n, ()))
+
+    def _keep_derivation(self, route: Route, derivation: Derivation) -> None:
+        for kind, j, n in (premise for _, premises in derivation for premise in premises):
+            if kind == "lemma" and (route, n) not in self.lemmas:
+                self.lemmas.add((route, n))
+                lemma, by = route.lemmas[n]
+                self.waiting += [
+                    (contract_of(route), lemma.own),
+                    (contract_of(route, lemma.call), lemma.other),
+                ]
+                for own in by:
+                    self._keep_derivation(route, own)
+            elif kind not in ("lemma", "quantity"):
+                self.waiting.append((contract_of(route, j), n))
+
+    def proof(self) -> Json:
+        definitions = self.analysis.measures.definitions
+        uses = {
+            k: [x.component for p in own.values() for x in p.variables()]
+            for k, own in definitions.items()
+        }
+        return {
+            "kind": "contracts",
+            "order": [rule.number for rule in self.analysis.system.rules],
+            "measures": {
+                str(k): {c: write_function(p) for c, p in definitions[k].items()}
+                for k in sorted(reachable(uses, self.measures))
+            },
+            "groups": [
+                self._group(group) for group in self.analysis.groups if id(group) in self.kept
+            ],
+        }
+
+    def _group(self, group: Cluster | Functional) -> Json:
+        if isinstance(group, Functional):
+            return {"functional": list(group.symbols), "conflicts": self._walk([group.conflicts])}
+        values = [group.values[c] for c in group.contracts if c in group.values]
+        values = [walk for walk in values if id(walk) in self.kept]
+        return {
+            "contracts": {str(c.number): self._contract(c) for c in group.contracts},
+            **({"values": self._walk(values)} if values else {}),
+            "costs": self._walk([group.costs[c] for c in group.contracts]),
+        }
+
+    def _contract(self, contract: Contract) -> Json:
+        def kept(claims: Mapping[int, Json]) -> Json:
+            return {str(n): claim for n, claim in claims.items() if (contract, n) in self.claims}
+
+        scales = {
+            t: {
+                "form": form,
+                **_difference(rank),
+                **({"base": str(base)} if form == "power" else {}),
+            }
+            for t, (form, rank, base) in contract.scales.items()
+        }
+        facts = {n: {"case": case, **_difference(p)} for n, (case, p) in contract.facts.items()}
+        prices = {
+            n: {"budget": write_function(budget)}
+            | ({"refunds": list(map(write_function, refunds))} if any(refunds) else {})
+            for n, (budget, refunds) in contract.prices.items()
+        }
+        record = {
+            "call": _pattern(contract.call),
+            "shapes": list(map(_pattern, contract.shapes)),
+            "scales": kept(scales),
+            "facts": kept(facts),
+            "prices": kept(prices),
+        }
+        return {key: entry for key, entry in record.items() if entry}
+
+    def _walk(self, walks: Sequence[Walk]) -> Json:
+        return {
+            "detail": DETAIL,
+            "choices": [_choice(choice) for walk in walks for choice in walk.choices],
+            "reasons": [self._reason(route) for walk in walks for route in walk.routes],
+        }
+
+    def _reason(self, route: Route) -> Json:
+        used = [n for n in range(len(route.lemmas)) if (route, n) in self.lemmas]
+
+        def written(derivation: Derivation) -> Json:
+            return [
+                [
+                    int(factor) if factor.denominator == 1 else str(factor),
+                    *(
+                        f"{kind} {j} {used.index(n) if kind == 'lemma' else n}"
+                        for kind, j, n in premises
+                    ),
+                ]
+                for factor, premises in derivation
+            ]
+
+        if route.absurd is not None:
+            return {"absurd": written(route.absurd)}
+        lemmas = [
+            {
+                "own": lemma.own,
+                "call": lemma.call,
+                "other": lemma.other,
+                "by": list(map(written, by)),
+            }
+            for lemma, by in (route.lemmas[n] for n in used)
+        ]
+        goals = {
+            str(n): written(derivation)
+            for n, derivation in route.goals.items()
+            if derivation and (contract_of(route), n) in self.claims
+        }
+        return {key: entry for key, entry in (("lemmas", lemmas), ("goals", goals)) if entry}
+
+
+def _difference(p: Function) -> dict[str, Json]:
+    return dict(zip(("of", "less"), map(write_function, p.parts), strict=True))
+
+
+def _pattern(term: Term) -> Json:
+    return [t.symbol if isinstance(t, App) else None for t in subterms(term)]
+
+
+def _choice(choice: Choice) -> Json:
+    if choice == "unfold":
+        return choice
+    return choice.contract and choice.contract.number * (1 if choice.by_cases else -1)
