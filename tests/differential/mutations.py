@@ -1,4 +1,4 @@
-"""Small slips in the files of problems/. They give systems that are nearly, or just, provable."""
+"""Small slips in programs. They give systems that are nearly, or just, provable."""
 
 from dataclasses import replace
 from functools import cache
@@ -9,15 +9,17 @@ from tests.evaluation.problems import NAMES, load
 
 
 @cache
-def _originals():
+def problems():
     return [load(name) for name in NAMES]
 
 
-def mutant(dice):
-    """Rules that may be no CCTRS."""
-    system = dice.pick(_originals())
+def mutant(dice, originals, least=1):
+    """The rules of one of the systems, with up to two slips. They may be no CCTRS."""
+    system = dice.pick(originals)
     rules = list(system.rules)
-    for _ in range(dice.number(1, 2)):
+    for _ in range(dice.number(least, 2)):
+        if not rules:
+            break
         # The main function comes last, and is the one to change most often.
         i = max(dice.number(0, len(rules) - 1), dice.number(0, len(rules) - 1))
         mutate = dice.weighted((5, _change_term), (2, _change_conditions), (2, _change_lhs))
@@ -40,7 +42,7 @@ def _change_term(dice, system, rule):
     term = replace_at(term, p, dice.pick(options))
     if j == len(rule.conditions):
         return replace(rule, rhs=term)
-    return _with_condition(rule, j, [Condition(term, rule.conditions[j].pattern)])
+    return _with_condition(rule, j, [replace(rule.conditions[j], term=term)])
 
 
 def _change_conditions(dice, system, rule):
@@ -49,7 +51,7 @@ def _change_conditions(dice, system, rule):
         return replace(rule, rhs=fresh, conditions=(*rule.conditions, Condition(rule.rhs, fresh)))
     j = dice.number(0, len(rule.conditions) - 1)
     a, b = rule.conditions[j]
-    c = dice.pick(system.constructors)
+    c = dice.pick(system.constructors or list(system.signature))
     other = App(c, tuple(Var(f"{fresh}_{i}") for i in range(system.signature[c])))
     if dice.chance(20):
         return replace(rule, conditions=rule.conditions[::-1])

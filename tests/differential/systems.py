@@ -1,5 +1,6 @@
-"""Hypothesis strategies for CCTRSs."""
+"""Families of generated systems, each with the question that is asked of it."""
 
+from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -7,8 +8,9 @@ from hypothesis import HealthCheck, reject, seed, settings
 from hypothesis import strategies as st
 
 from prover.evaluation.start_terms import Vocabulary
-from prover.rewriting.classify import NotCCTRS, classify
-from prover.rewriting.system import System
+from prover.rewriting.classify import NotCCTRS, classify, is_cctrs
+from prover.rewriting.replacement import RESULT
+from prover.rewriting.system import Profile, System
 from prover.rewriting.terms import (
     App,
     Var,
@@ -20,10 +22,14 @@ from prover.rewriting.terms import (
     symbols,
     variables,
 )
+from prover.search.sorts import infer_sorts
+from tests.differential import plain
+from tests.differential.classics import classics
 from tests.differential.dice import Dice, throws
-from tests.differential.mutations import mutant
+from tests.differential.mutations import mutant, problems
 from tests.differential.programs import LIBRARY, SORTED, UNSORTED, Program, guarded_loop
 from tests.differential.traps import descents, overlaps
+from tests.differential.widening import FOR_CCTRSS, FOR_INNERMOST, FOR_TRSS, through_ifs, widened
 
 
 def _tangle(dice):
@@ -47,49 +53,113 @@ def _twins(dice):
     return Program(dice, vocabulary, dice.number(2, 3), 0, 0, repeats=65).rules()
 
 
-FAMILIES = {
+def _with_library(family):
+    def rules_of(dice):
+        rules = family(dice)
+        defined = {rule.lhs.symbol for rule in rules}
+        used = symbols(*(t for rule in rules for t in rule.terms))
+        return [*(r for f in used if f not in defined for r in LIBRARY.defined.get(f, ())), *rules]
+
+    return rules_of
+
+
+def _classic(dice):
+    return mutant(dice, classics(), least=0)
+
+
+CCTRSS = {
     "unsorted": _unsorted,
     "tangle": _tangle,
     "twins": _twins,
-    "sorted": _sorted,
-    "loop": guarded_loop,
-    "mutant": mutant,
+    "sorted": _with_library(_sorted),
+    "loop": _with_library(guarded_loop),
+    "mutant": lambda dice: mutant(dice, problems()),
     "descent": descents,
     "overlap": overlaps,
 }
+"""The families in the paper's class."""
+
+
+def _widening(changes, prepare=list):
+    def rules_of(dice):
+        rules = prepare(dice.pick([*CCTRSS.values(), *[_classic] * 5])(dice))
+        return rules and widened(dice, rules, changes)
+
+    return rules_of
+
+
+FAMILIES = CCTRSS | {
+    "classic": _classic,
+    "if": lambda dice: through_ifs(dice.pick([CCTRSS["loop"], CCTRSS["loop"], _classic])(dice)),
+    "costs": _widening(FOR_CCTRSS),
+    "unconditional": _widening(FOR_TRSS, through_ifs),
+    "deterministic": _widening(FOR_INNERMOST),
+    "strings": plain.strings,
+    "terms": plain.terms,
+}
+
+
+def generated(family, dice, evaluation=None):
+    """A system from a function that gives rules, or None if the cost model does not cover it.
+
+    Unless a cost model is given, the dice choose one. They may also declare sorts, and ask about
+    one function only.
+    """
+    asks = evaluation is None
+    evaluation = evaluation or dice.pick(["full", "innermost"])
+    is_sorted, is_narrow = asks and dice.chance(10), asks and dice.chance(20)
+    rules = family(dice)
+    if dice.chance(30):
+        rules.reverse()
+    calls = [t for rule in rules for s in rule.terms for t in subterms(s) if isinstance(t, App)]
+    signature = {t.symbol: len(t.args) for t in calls}
+    if dice.chance(10):
+        signature["unused"] = dice.number(0, 2)
+    rules = tuple(replace(rule, number=i) for i, rule in enumerate(rules, 1))
+    system = System(rules, signature, strategy=evaluation)
+    if not rules or any(signature[t.symbol] != len(t.args) for t in calls):
+        return None
+    if is_narrow:
+        system = system.asking(functions=[dice.pick(rules).lhs.symbol])
+    if is_sorted:
+        system = replace(system, sorts=_profiles(system))
+    for candidate in [system, *[system.asking("innermost")] * asks]:
+        with suppress(NotCCTRS):
+            classify(candidate)
+            return candidate
+    return None
+
+
+def _profiles(system):
+    sorts = infer_sorts(system)
+    return {
+        f: Profile(tuple(f"S{i}" for i in sorts.arguments(f)), f"S{sorts.of[f, RESULT]}")
+        for f in system.signature
+    }
 
 
 @st.composite
-def systems(draw, family):
-    dice = Dice(draw(throws()))
-    rules = FAMILIES[family](dice)
-    defined = {rule.lhs.symbol for rule in rules}
-    for f in symbols(*(t for rule in rules for t in rule.terms)):
-        if family != "mutant" and f not in defined:
-            rules += LIBRARY.defined.get(f, ())
-    if dice.chance(30):
-        rules.reverse()
-    signature = {
-        t.symbol: len(t.args)
-        for rule in rules
-        for term in rule.terms
-        for t in subterms(term)
-        if isinstance(t, App)
-    }
-    if dice.chance(10):
-        signature["unused"] = dice.number(0, 2)
-    system = System(tuple(replace(r, number=i) for i, r in enumerate(rules, 1)), signature)
-    try:
-        classify(system)
-    except NotCCTRS:
-        reject()
-    if not rules:
+def systems(draw, family, evaluation=None):
+    system = generated(FAMILIES[family], Dice(draw(throws())), evaluation)
+    if system is None:
         reject()
     return system
 
 
-def any_system():
-    return st.one_of([systems(family) for family in FAMILIES])
+@st.composite
+def cctrss(draw, family=None):
+    """With the paper's cost model."""
+    system = draw(systems(family or draw(st.sampled_from(list(CCTRSS))), "full"))
+    if not is_cctrs(system):
+        reject()
+    return system
+
+
+def described(system):
+    """With all that a file could not say."""
+    lines = [f"({r.number}) {r}" + f"  at cost {r.cost}" * (r.cost != 1) for r in system.rules]
+    lines.append(f"{system.evaluation}; starts {system.starts}; signature {system.signature}")
+    return "\n".join([*lines, *[f"sorts {system.sorts}"] * bool(system.sorts)])
 
 
 def seeded(examples, number=0, **more):
@@ -105,7 +175,8 @@ def seeded(examples, number=0, **more):
 
 
 def instance(dice, system, rounds, more_leaves=()):
-    """A basic term, grown from a left-hand side by putting the system's patterns for variables."""
+    """A term grown from a left-hand side by putting the system's patterns for variables. In a
+    CCTRS it is basic."""
     patterns = [p for r in system.rules for p in (*r.lhs.args, *(b for _, b in r.conditions))]
     ends = [App(c) for c in system.constructors if not system.signature[c]]
     ends = [*(ends or Vocabulary(system, "runtime").smallest.values()), *more_leaves]

@@ -108,7 +108,7 @@ class Naive:
     def attempts(self, s, rule, j, sigma, path):
         """The successful and the failed steps, once j conditions hold."""
         if j == len(rule.conditions):
-            yield self.label(rule.rhs, sigma), 1
+            yield self.label(rule.rhs, sigma), rule.cost
             return
         a, b = rule.conditions[j]
         for u, cost in self.reducts(self.label(a, sigma), path).items():

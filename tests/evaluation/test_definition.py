@@ -12,7 +12,7 @@ from prover.evaluation.reduction import Attempt, Below, Sequence, replay
 from prover.evaluation.start_terms import start_terms
 from prover.rewriting.terms import Var, variables
 from tests.differential.dice import Dice, throws
-from tests.differential.systems import any_system, nested_term, seeded, systems
+from tests.differential.systems import cctrss, nested_term, seeded
 from tests.evaluation import LONG_RUN
 from tests.evaluation.naive import Naive, TooHard, can_never_match, fails, matches, without
 
@@ -78,7 +78,7 @@ def test_heights_and_reductions_are_those_of_the_definition(family):
     seen = Counter()
 
     @seeded(examples=1000 if LONG_RUN else 30)
-    @given(systems(family), throws())
+    @given(cctrss(family), throws())
     def check(system, choices):
         compare_with_definition(system, Dice(choices), seen)
 
@@ -90,7 +90,7 @@ def test_filling_holes_on_demand_misses_no_basic_term():
     compared = []
 
     @seeded(examples=1500 if LONG_RUN else 25)
-    @given(any_system())
+    @given(cctrss())
     def check(system):
         found = complexity(system, "runtime", 5, LIMITS)
         heights = Heights(system, Limits(seconds=600, size=200, work=30_000))

@@ -13,7 +13,7 @@ from prover.rewriting.terms import App, substitute, variables
 from prover.rewriting.unification import match
 from prover.transform.xi import xi
 from tests.differential.dice import Dice, throws
-from tests.differential.systems import any_system, nested_term, seeded
+from tests.differential.systems import cctrss, nested_term, seeded
 from tests.evaluation import LONG_RUN
 from tests.evaluation.naive import TooHard
 from tests.evaluation.problems import load
@@ -69,7 +69,7 @@ def test_generated_systems():
     seen = Counter()
 
     @seeded(examples=500 if LONG_RUN else 30)
-    @given(any_system(), throws())
+    @given(cctrss(), throws())
     def check(system, choices):
         term = nested_term(Dice(choices), system)
         assume(classify(system) == "strong-cctrs" and not variables(term))

@@ -1,0 +1,126 @@
+"""Short programs whose bounds need a fine argument. A slip in one often breaks just that."""
+
+from functools import cache
+
+from prover.formats import parse
+from tests.differential.programs import LIBRARY
+
+CLASSICS = {
+    "a queue of two lists": """
+        rev(nil, ys) -> ys    rev(cons(x, xs), ys) -> rev(xs, cons(x, ys))
+        pop(pair(cons(x, xs), ys)) -> pair(xs, ys)
+        pop(pair(nil, ys)) -> pair(zs, nil) | rev(ys, nil) -> cons(z, zs)
+        run(0, u) -> u    run(s(x), pair(xs, ys)) -> run(x, pop(pair(xs, cons(0, ys))))""",
+    "a counter in binary": """
+        inc(e) -> i(e)    inc(o(x)) -> i(x)    inc(i(x)) -> o(inc(x))
+        count(0, y) -> y    count(s(x), y) -> count(x, inc(y))""",
+    "a repeated call that is amortised": """
+        inc(e) -> i(e)    inc(o(x)) -> i(x)    inc(i(x)) -> o(inc(x))
+        count(0, y) -> y
+        count(s(x), y) -> count(x, o(z)) | inc(y) -> o(z)
+        count(s(x), y) -> count(x, i(z)) | inc(y) -> i(z)""",
+    "a scanner": """
+        skip(e) -> e    skip(a(x)) -> skip(x)    skip(b(x)) -> b(x)
+        words(e) -> 0    words(b(x)) -> words(x)    words(a(x)) -> s(words(y)) | skip(x) -> y""",
+    "a span with a guard": """
+        span(nil) -> pair(nil, nil)
+        span(cons(x, xs)) -> pair(nil, cons(x, xs)) | zero(x) -> true
+        span(cons(x, xs)) -> pair(cons(x, ys), zs) | zero(x) -> false, span(xs) -> pair(ys, zs)
+        groups(nil) -> 0    groups(cons(x, xs)) -> s(groups(zs)) | span(xs) -> pair(ys, zs)""",
+    "a stack that is emptied": """
+        clear(0) -> 0    clear(s(x)) -> clear(x)
+        run(e, y) -> y    run(a(x), y) -> run(x, s(y))    run(b(x), y) -> run(x, clear(y))""",
+    "a logarithm": "log(s(0)) -> 0    log(s(s(x))) -> s(log(s(half(x))))",
+    "halves on both sides": "f(s(0)) -> 0    f(s(s(x))) -> pair(f(s(half(x))), f(half(s(s(x)))))",
+    "halves by a split": """
+        split(0) -> pair(0, 0)    split(s(x)) -> pair(s(z), y) | split(x) -> pair(y, z)
+        f(s(0)) -> s(0)    f(s(s(x))) -> plus(f(s(y)), f(s(z))) | split(x) -> pair(y, z)""",
+    "a search in a balanced tree": """
+        build(0) -> leaf    build(s(x)) -> node(y, y) | build(half(x)) -> y
+        walk(leaf) -> 0    walk(node(x, y)) -> pair(walk(x), walk(y))
+        f(x) -> walk(build(x))""",
+    "a merge": """
+        merge(nil, ys) -> ys    merge(cons(x, xs), nil) -> cons(x, xs)
+        merge(cons(x, xs), cons(y, ys)) -> cons(x, merge(xs, cons(y, ys))) | le(x, y) -> true
+        merge(cons(x, xs), cons(y, ys)) -> cons(y, merge(cons(x, xs), ys)) | le(x, y) -> false""",
+    "a loop until a flag": """
+        step(0) -> pair(false, 0)    step(s(x)) -> pair(true, x)
+        loop(x) -> y | step(x) -> pair(false, y)    loop(x) -> loop(y) | step(x) -> pair(true, y)""",
+    "a loop until none": """
+        next(nil) -> none    next(cons(x, xs)) -> some(xs)
+        loop(xs) -> 0 | next(xs) -> none    loop(xs) -> s(loop(ys)) | next(xs) -> some(ys)""",
+    "bubbling until sorted": """
+        pass(e) -> pair(false, e)    pass(b(e)) -> pair(false, b(e))
+        pass(a(x)) -> pair(u, a(y)) | pass(x) -> pair(u, y)
+        pass(b(b(x))) -> pair(u, b(y)) | pass(b(x)) -> pair(u, y)
+        pass(b(a(x))) -> pair(true, a(y)) | pass(b(x)) -> pair(u, y)
+        sort(x) -> y | pass(x) -> pair(false, y)    sort(x) -> sort(y) | pass(x) -> pair(true, y)""",
+    "exclusive guards before the call": """
+        f(0, y) -> true
+        f(s(x), y) -> true | le(x, y) -> true, f(x, y) -> true
+        f(s(x), y) -> true | le(x, y) -> false, f(x, y) -> true""",
+    "two tests that exclude each other": """
+        f(0, y) -> 0
+        f(s(x), y) -> z | le(x, y) -> true, f(x, y) -> z
+        f(s(x), y) -> z | lt(y, x) -> true, f(x, y) -> z""",
+    "a guard that may answer either way": """
+        f(0) -> 0
+        f(s(x)) -> 0 | zero(either(x, 0)) -> true, f(x) -> s(y)
+        f(s(x)) -> 0 | zero(either(x, 0)) -> false, f(x) -> y""",
+    "a loop through an if": """
+        f(x, y) -> if(lt(x, y), x, y)    if(true, x, y) -> s(f(s(x), y))    if(false, x, y) -> 0""",
+    "a loop that counts down through an if": """
+        f(x) -> if(zero(x), x)    if(false, x) -> f(p(x))    if(true, x) -> 0""",
+    "a division": "div(0, s(y)) -> 0    div(s(x), s(y)) -> s(div(minus(x, y), s(y)))",
+    "nested loops": """
+        times(0, y) -> 0    times(s(x), y) -> plus(y, times(x, y))
+        f(x) -> double(times(x, x))""",
+    "rotations": """
+        flat(leaf) -> leaf    flat(node(leaf, x)) -> node(leaf, flat(x))
+        flat(node(node(x, y), z)) -> flat(node(x, node(y, z)))""",
+    "a call that is copied": """
+        dup(x) -> pair(x, x)    f(0) -> 0    f(s(x)) -> dup(f(x))""",
+    "a call that a pattern binds": """
+        f(0) -> pair(0, 0)    f(s(x)) -> pair(g(y), 0) | f(x) -> pair(y, z)
+        g(x) -> x | x -> 0    g(x) -> x | x -> s(y)""",
+    "a call that a guard copies": """
+        max(x, y) -> y | le(x, y) -> true    max(x, y) -> x | le(x, y) -> false
+        depth(leaf) -> 0    depth(node(x, y)) -> s(max(depth(x), depth(y)))""",
+    "a call that is not copied": """
+        first(pair(x, y)) -> x    f(0) -> 0    f(s(x)) -> first(pair(s(f(x)), pair(x, x)))""",
+    "a helper that loops on other arguments": """
+        down(0) -> 0    down(s(s(x))) -> down(x)    down(s(0)) -> down(s(0))
+        f(x) -> down(double(x))""",
+    "finitely many calls": """
+        next(a) -> b    next(b) -> c    last(a) -> false    last(b) -> false    last(c) -> true
+        f(x) -> f(next(x)) | last(x) -> false    f(x) -> x | last(x) -> true    g -> f(a)""",
+    "a stuck call that is matched": """
+        h(x) -> f(g(x))    f(g(x)) -> f(g(x))    g(0) -> 0""",
+    "a stuck call that is counted": """
+        h(0) -> 0    h(s(x)) -> g(h(x))    g(e) -> e
+        f(g(x)) -> pair(f(x), f(x))    k(x) -> f(h(x))""",
+    "a stuck call that hides a number": """
+        g(x, true) -> 0    f(g(s(x), y)) -> f(g(x, y))    k(x, y) -> f(g(double(x), y))""",
+    "an involution": """
+        neg(neg(x)) -> x    neg(node(x, y)) -> node(neg(neg(neg(x))), neg(y))    neg(leaf) -> leaf""",
+    "associativity": "cat(cat(x, y), z) -> cat(x, cat(y, z))    f(s(x)) -> cat(f(x), e)",
+    "a free generator": """
+        any ->= 0    any ->= s(any)    f(0, y) -> 0    f(s(x), y) -> f(x, any)""",
+    "a free swap": "f(s(x), y) -> f(x, y)    f(x, y) ->= f(y, x)    g(x) -> f(x, double(x))",
+    "free doubling": """
+        twice(0) ->= 0    twice(s(x)) ->= s(s(twice(x)))
+        f(0) -> 0    f(s(x)) -> f(x)    g(x) -> f(twice(x))""",
+}
+
+
+@cache
+def classics():
+    systems = []
+    for text in CLASSICS.values():
+        helpers = [str(r).replace("→", "->") for r in LIBRARY.rules if _uses(text, r.lhs.symbol)]
+        systems.append(parse(f"(VAR x y z u xs ys zs) (RULES {' '.join(helpers)} {text})"))
+    return systems
+
+
+def _uses(text, f):
+    return f" {f}(" in text or f"({f}(" in text
