@@ -83,11 +83,7 @@ def results(system: System, call: App, limits: Limits | None = None) -> dict[Ter
 
 def complexity(system: System, goal: Goal, up_to: int, limits: Limits | None = None) -> Complexity:
     """crc(n) or cdc(n), for n = 1, …, up_to."""
-    heights = Heights(system, limits or Limits())
-    if goal == "runtime":
-        measured = _basic_terms(system, heights, up_to)
-    else:
-        measured = ((t, heights.of(t)) for t in start_terms(system, goal, up_to))
+    measured = Heights(system, limits or Limits()).of_start_terms(goal, up_to)
     table: list[Worst] = []
     worst = Worst(0, None)
     for size, group in groupby(measured, lambda pair: pair[0].size):
@@ -130,6 +126,12 @@ class Heights:
             return Height(math.inf, loop=loop.term)
         except GaveUp as stop:
             return Height(None, gave_up=stop.limit)
+
+    def of_start_terms(self, goal: Goal, up_to: int) -> Iterator[tuple[Term, Height]]:
+        """Smallest first. For crc, a worst one of each root up to each size is among them."""
+        if goal == "runtime":
+            return _basic_terms(self._system, self, up_to)
+        return ((t, self.of(t)) for t in start_terms(self._system, goal, up_to))
 
     def _new_search(self) -> Search | InnermostSearch:
         kind = InnermostSearch if self._system.evaluation == "innermost" else Search

@@ -1,48 +1,60 @@
 """The long run: python -m tests.differential --systems 5000 --seed 1"""
 
 import os
+import random
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from contextlib import suppress
-from itertools import cycle
+from functools import partial
+from itertools import cycle, islice
+from pathlib import Path
 
 import click
-from hypothesis import Phase, assume, given
-from hypothesis.errors import Unsatisfiable
 
-from tests.differential.dice import throws
-from tests.differential.systems import FAMILIES, seeded, systems
-from tests.differential.trial import SHARES, Tally, entries, examine, turn
+from prover.formats import InputError, read
+from prover.rewriting.classify import NotCCTRS
+from tests.differential.dice import MOST_CHOICES, Dice
+from tests.differential.mutations import mutant
+from tests.differential.systems import FAMILIES, generated
+from tests.differential.trial import EVALUATIONS, SHARES, Tally, entries, examine, turn
 
 BATCH = 25
-MIX = [*FAMILIES, "sorted", "unsorted", "mutant", "sorted"]
+MIX = [*FAMILIES, "sorted", "classic", "classic", "deterministic", "deterministic", "unconditional"]
+PATIENCE = 2_000
+"""After so many repeats in a row, the families have run dry."""
 
 
-def generate(total, number, families):
-    """Batches of (system, throws), with no system twice. A small family may run dry."""
-    seen = set()
-    for index, family in enumerate(cycle(families)):
-        batch = []
-
-        @seeded(BATCH, number=number * 1_000_003 + index, phases=[Phase.generate])
-        @given(systems(family), throws())
-        def collect(system, choices):
-            assume(system.rules not in seen)
-            seen.add(system.rules)
-            batch.append((system, choices))  # noqa: B023
-
-        with suppress(Unsatisfiable):
-            collect()
-        yield batch[: len(batch) - max(0, len(seen) - total)]
-        if len(seen) >= total or (not batch and len(families) == 1):
-            return
+def generate(seed, families):
+    """Pairs (system, throws), with no system twice."""
+    source, seen, repeats = random.Random(seed), set(), 0
+    for family in cycle(families):
+        system = generated(family, Dice(source.randbytes(MOST_CHOICES)))
+        if system is None or system.rules in seen:
+            if (repeats := repeats + 1) > PATIENCE:
+                return
+            continue
+        seen.add(system.rules)
+        repeats = 0
+        yield system, source.randbytes(MOST_CHOICES)
 
 
-def examine_batch(batch, first, seconds, factor):
-    tally = Tally()
+def slips_in(folder):
+    originals = []
+    for path in sorted(folder.rglob("*.trs")):
+        with suppress(InputError, NotCCTRS):
+            originals.append(read(path))
+    if not originals:
+        raise click.BadParameter(f"{folder} has no .trs file to read", param_hint="--mutate")
+    return partial(mutant, originals=originals, least=0)
+
+
+def examine_batch(batch, first, seconds, factor, technique):
+    tally, began = Tally(), time.process_time()
     for index, (system, choices) in enumerate(batch, first):
-        tally.add(examine(system, choices, turn(index, factor), seconds))
+        chosen = turn(system.evaluation, index, factor, technique)
+        tally.add(examine(system, choices, chosen, seconds))
+    tally.counts["CPU milliseconds"] = round(1000 * (time.process_time() - began))
     return tally
 
 
@@ -53,7 +65,7 @@ def examine_batch(batch, first, seconds, factor):
 @click.option(
     "--seconds",
     type=click.FloatRange(0.01),
-    default=0.15,
+    default=0.1,
     show_default=True,
     help="For each attempt.",
 )
@@ -65,15 +77,25 @@ def examine_batch(batch, first, seconds, factor):
     help="Multiplies the number of attempts for each system.",
 )
 @click.option("--family", type=click.Choice(list(FAMILIES)), multiple=True, help="Only these.")
-def main(total, seed, jobs, seconds, attempts, family):
-    """Check the prover's bounds for generated systems against labeled reduction."""
+@click.option("--technique", multiple=True, help="Only these.")
+@click.option(
+    "--mutate",
+    type=click.Path(exists=True, file_okay=False, path_type=Path),
+    help="Instead of the families, make slips in the .trs files of this folder.",
+)
+def main(total, seed, jobs, seconds, attempts, family, technique, mutate):
+    """Check the prover's bounds for generated systems against the evaluator."""
     began = time.monotonic()
     tally = Tally()
-    every = [entry for kind in SHARES for entry in entries(*kind)]
+    every = [e for model in EVALUATIONS for kind in SHARES for e in entries(model, *kind)]
+    for name in set(technique) - {entry.attempt.technique for entry in every}:
+        raise click.BadParameter(f"no built-in strategy has {name}", param_hint="--technique")
+    families = [slips_in(mutate)] if mutate else [FAMILIES[name] for name in family or MIX]
+    cases = list(islice(generate(seed, families), total))
     with ProcessPoolExecutor(jobs) as pool:
         futures = [
-            pool.submit(examine_batch, batch, index * BATCH, seconds, attempts)
-            for index, batch in enumerate(generate(total, seed, family or MIX))
+            pool.submit(examine_batch, cases[i : i + BATCH], i, seconds, attempts, technique)
+            for i in range(0, len(cases), BATCH)
         ]
         try:
             for future in as_completed(futures):
@@ -92,7 +114,8 @@ def main(total, seed, jobs, seconds, attempts, family):
             tally.attempts[entry.name, what]
             for what in ("tried", "checked", "out of time", "seconds")
         )
-        print(f"{tried:7} {checked:8} {late:8} {spent:8.1f}  {entry.name}")
+        if tried:
+            print(f"{tried:7} {checked:8} {late:8} {spent:8.1f}  {entry.name}")
     print()
     for what, count in sorted(tally.counts.items()):
         print(f"{count:7} {what}")

@@ -45,7 +45,8 @@ CLASSICS = {
         merge(cons(x, xs), cons(y, ys)) -> cons(y, merge(cons(x, xs), ys)) | le(x, y) -> false""",
     "a loop until a flag": """
         step(0) -> pair(false, 0)    step(s(x)) -> pair(true, x)
-        loop(x) -> y | step(x) -> pair(false, y)    loop(x) -> loop(y) | step(x) -> pair(true, y)""",
+        loop(x) -> y | step(x) -> pair(false, y)
+        loop(x) -> loop(y) | step(x) -> pair(true, y)""",
     "a loop until none": """
         next(nil) -> none    next(cons(x, xs)) -> some(xs)
         loop(xs) -> 0 | next(xs) -> none    loop(xs) -> s(loop(ys)) | next(xs) -> some(ys)""",
@@ -54,7 +55,8 @@ CLASSICS = {
         pass(a(x)) -> pair(u, a(y)) | pass(x) -> pair(u, y)
         pass(b(b(x))) -> pair(u, b(y)) | pass(b(x)) -> pair(u, y)
         pass(b(a(x))) -> pair(true, a(y)) | pass(b(x)) -> pair(u, y)
-        sort(x) -> y | pass(x) -> pair(false, y)    sort(x) -> sort(y) | pass(x) -> pair(true, y)""",
+        sort(x) -> y | pass(x) -> pair(false, y)
+        sort(x) -> sort(y) | pass(x) -> pair(true, y)""",
     "exclusive guards before the call": """
         f(0, y) -> true
         f(s(x), y) -> true | le(x, y) -> true, f(x, y) -> true
@@ -102,7 +104,8 @@ CLASSICS = {
     "a stuck call that hides a number": """
         g(x, true) -> 0    f(g(s(x), y)) -> f(g(x, y))    k(x, y) -> f(g(double(x), y))""",
     "an involution": """
-        neg(neg(x)) -> x    neg(node(x, y)) -> node(neg(neg(neg(x))), neg(y))    neg(leaf) -> leaf""",
+        neg(neg(x)) -> x    neg(node(x, y)) -> node(neg(neg(neg(x))), neg(y))
+        neg(leaf) -> leaf""",
     "associativity": "cat(cat(x, y), z) -> cat(x, cat(y, z))    f(s(x)) -> cat(f(x), e)",
     "a free generator": """
         any ->= 0    any ->= s(any)    f(0, y) -> 0    f(s(x), y) -> f(x, any)""",

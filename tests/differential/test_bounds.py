@@ -7,30 +7,37 @@ from hypothesis import given
 
 from prover.runner.strategy import declarations
 from tests.differential.dice import throws
-from tests.differential.systems import seeded, systems
-from tests.differential.trial import Tally, examine, turn
+from tests.differential.systems import FAMILIES, seeded, systems
+from tests.differential.trial import EVALUATIONS, Tally, examine, turn
 
 EXAMPLES = {
     "descent": 16,
     "overlap": 12,
-    "unsorted": 9,
+    "unsorted": 7,
     "tangle": 5,
     "twins": 4,
     "sorted": 6,
     "loop": 4,
     "mutant": 6,
+    "classic": 16,
+    "if": 5,
+    "costs": 10,
+    "unconditional": 12,
+    "deterministic": 16,
+    "strings": 8,
+    "terms": 8,
 }
 
 
 def test_every_technique_takes_part():
-    made = {entry.name: entry for index in range(sum(EXAMPLES.values())) for entry in turn(index)}
+    turns = [turn(model, index) for model in EVALUATIONS for index in range(20)]
     for side in ("upper", "lower"):
-        used = {entry.attempt.technique for entry in made.values() if entry.side == side}
+        used = {entry.attempt.technique for made in turns for entry in made if entry.side == side}
         assert used == set(declarations(side))
 
 
-@pytest.mark.parametrize("family", EXAMPLES)
-def test_no_bound_contradicts_labeled_reduction(family):
+@pytest.mark.parametrize("family", FAMILIES)
+def test_no_bound_contradicts_the_evaluator(family):
     total = Tally()
     # The families go on from each other, so that between them every attempt has its turn.
     before = list(EXAMPLES)[: list(EXAMPLES).index(family)]
@@ -39,7 +46,7 @@ def test_no_bound_contradicts_labeled_reduction(family):
     @seeded(EXAMPLES[family])
     @given(systems(family), throws())
     def check(system, choices):
-        tally = examine(system, choices, turn(next(turns)), seconds=0.15)
+        tally = examine(system, choices, turn(system.evaluation, next(turns)), seconds=0.1)
         assert not tally.faults, tally.faults[0]
         total.add(tally)
 

@@ -28,20 +28,20 @@ def proved():
 
 
 def test_true_bounds_pass(proved):
-    assert list(truth(LINEAR).against_upper(proved.upper)) == []
+    assert list(truth(LINEAR).against_upper(proved.upper.proofs[0])) == []
     assert list(truth(LINEAR).against_lower(proved.lower)) == []
 
 
 def test_an_upper_bound_that_is_too_low(proved):
-    found = "\n".join(truth("f(0) -> 0  f(s(x)) -> f(x) | f(x) -> 0").against_upper(proved.upper))
-    for complaint in ("its value is", "the bound for its size is", "the exact value at"):
+    doubling = truth("f(0) -> 0  f(s(x)) -> f(x) | f(x) -> 0")
+    found = "\n".join(doubling.against_upper(proved.upper.proofs[0]))
+    for complaint in ("its value is", "the bound for its size is"):
         assert complaint in found
 
 
 def test_an_upper_bound_for_a_system_that_loops(proved):
     looping = truth("f(0) -> 0  f(s(x)) -> 0 | f(s(x)) -> 0")
-    assert "loops" in list(looping.against_upper(proved.upper))[-1]
-    assert "loops" in next(looping.against_part({"f": polynomial(1)}))
+    assert "loops" in list(looping.against_upper(proved.upper.proofs[0]))[-1]
 
 
 def test_a_lower_bound_that_is_too_high(proved):

@@ -7,30 +7,30 @@ import time
 import traceback
 from collections import Counter
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cache
 from importlib import import_module
 
-from prover.formats import write
 from prover.kernel.errors import CertificateError
 from prover.kernel.growth import Base, exponential
-from prover.kernel.interpretations import check_part, check_upper
-from prover.kernel.lower import check_lower
+from prover.kernel.verdict import check_lower, check_upper, conclude, kind_of
 from prover.rewriting.classify import classify
 from prover.runner.strategy import Attempt, StrategyError, built_in, load_strategy
 from prover.search.task import Found, Known, OutOfTime, Task
+from tests.differential.systems import described
 from tests.differential.truth import Truth
 
 GOALS = ("runtime", "derivational")
+EVALUATIONS = ("full", "innermost")
 LOOSE = exponential(Base(Fraction(16)))
 SHARES = {
     ("runtime", "upper"): 1.4,
-    ("derivational", "upper"): 0.7,
-    ("runtime", "lower"): 0.5,
-    ("derivational", "lower"): 0.3,
+    ("derivational", "upper"): 0.4,
+    ("runtime", "lower"): 0.3,
+    ("derivational", "lower"): 0.15,
 }
-"""How many attempts of each kind a system gets on average. They take turns."""
+"""How many attempts of each kind a system gets on average."""
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,11 @@ class Entry:
 
 
 @cache
-def entries(goal, side):
+def entries(evaluation, goal, side):
     """Each distinct attempt of the built-in strategies. A new technique joins by being there."""
     found = []
-    for name in [goal, *(name for name in built_in() if name not in GOALS)]:
+    recipes = [name for name in built_in() if name.startswith("recipe")]
+    for name in [goal, *recipes] if evaluation == "full" else [f"innermost-{goal}"]:
         strategy = load_strategy(name)
         try:
             strategy.require(goal)
@@ -54,19 +55,27 @@ def entries(goal, side):
         for number, attempt in enumerate(getattr(strategy, side), 1):
             seen = [(e.attempt.technique, e.attempt.options) for e in found]
             if (attempt.technique, attempt.options) not in seen:
-                label = f"{goal} {side} {attempt.technique} ({name} {number})"
+                label = f"{evaluation} {goal} {side} {attempt.technique} ({name} {number})"
                 found.append(Entry(label, goal, side, attempt))
     return found
 
 
-def turn(index, factor=1):
-    """The attempts for the system of this index."""
-    chosen = []
+def turn(evaluation, index, factor=1, only=()):
+    """The attempts for the system of this index. The techniques take turns, and so do the
+    attempts of each, so that one with few attempts gets as many systems as one with many."""
+    chosen = {}
     for kind, share in SHARES.items():
-        every = entries(*kind)
-        start, end = (math.ceil(i * share * factor) for i in (index, index + 1))
-        chosen += [every[i % len(every)] for i in range(start, min(end, start + len(every)))]
-    return chosen
+        techniques = {}
+        for entry in entries(evaluation, *kind):
+            if not only or entry.attempt.technique in only:
+                techniques.setdefault(entry.attempt.technique, []).append(entry)
+        if not techniques:
+            continue
+        for i in range(*(math.ceil(k * share * factor) for k in (index, index + 1))):
+            lap, place = divmod(i, len(techniques))
+            own = list(techniques.values())[place]
+            chosen[own[lap % len(own)].name] = own[lap % len(own)]
+    return list(chosen.values())
 
 
 @dataclass
@@ -85,55 +94,48 @@ class Tally:
 def examine(system, throws, chosen, seconds):
     """Make the chosen attempts, each for at most so many seconds."""
     tally = Tally()
-    truths = {}
-    growths = {(goal, side): [] for goal in GOALS for side in ("upper", "lower")}
-
-    def truth(goal):
-        if goal not in truths:
-            truths[goal] = Truth(system, goal, throws, tally.counts)
-        return truths[goal]
+    classification = classify(system)
+    truths = {goal: Truth(system, goal, throws, tally.counts) for goal in GOALS}
+    checked = {(goal, side): [] for goal in GOALS for side in ("upper", "lower")}
 
     def report(kind, name, what, proof=None):
         shown = "" if proof is None else f"proof: {json.dumps(proof)}\n"
-        tally.faults.append(f"{kind}, {name}: {what}\n{write(system, 'trs')}{shown}")
+        tally.faults.append(f"{kind}, {name}: {what}\n{described(system)}\n{shown}")
 
     for entry in chosen:
-        proof = None
+        proof, goal, side = None, entry.goal, entry.side
         try:
             for outcome in _outcomes(entry, system, seconds, tally):
-                is_whole = isinstance(outcome, Found)
-                proof = json.loads(json.dumps(outcome.proof if is_whole else outcome.partial))
-                if is_whole:
-                    check = check_upper if entry.side == "upper" else check_lower
-                    bound = check(system, entry.goal, proof)
-                    tally.attempts[entry.name, "checked"] += 1
-                    tally.counts[f"{entry.side} bounds, {bound.growth.kind}"] += 1
-                    growths[entry.goal, entry.side].append((bound.growth, entry.name))
-                    wrong = getattr(truth(entry.goal), f"against_{entry.side}")(bound)
-                elif proof is not None:
-                    tally.counts["partial proofs"] += 1
-                    wrong = truth(entry.goal).against_part(check_part(system, entry.goal, proof))
-                else:
+                found = outcome.proof if isinstance(outcome, Found) else outcome.partial
+                if (proof := json.loads(json.dumps(found))) is None:
                     continue
-                if what := next(wrong, None):
+                bound = (check_upper if side == "upper" else check_lower)(system, goal, proof)
+                checked[goal, side].append(bound)
+                tally.attempts[entry.name, "checked"] += 1
+                tally.counts[f"{side} bounds, {system.evaluation}, {_class_of(bound.growth)}"] += 1
+                if side == "upper":
+                    tally.counts[f"upper bounds by {kind_of(proof)}"] += 1
+                if what := next(getattr(truths[goal], f"against_{side}")(bound), None):
                     report("WRONG BOUND", entry.name, what, proof)
         except CertificateError as error:
             report("refused by the kernel", entry.name, error, proof)
         except Exception:
             report("crash", entry.name, traceback.format_exc(limit=-4), proof)
 
+    crc, cdc = (
+        conclude(system, goal, classification, checked[goal, "upper"], checked[goal, "lower"])
+        for goal in GOALS
+    )
     # Basic terms are terms, so crc ≤ cdc.
-    for below, above in [("runtime",) * 2, GOALS, ("derivational",) * 2]:
-        for lower, first in growths[below, "lower"]:
-            for upper, second in growths[above, "upper"]:
-                if upper < lower:
-                    report("WRONG BOUND", f"{first} and {second}", "the bounds cross")
-
-    basic = truth("runtime")
-    settled = "terminating" if len(basic.exact.values) >= 5 else "undecided"
-    tally.counts.update(["systems", f"systems, {classify(system)}"])
-    tally.counts[f"systems, {'looping' if basic.loops else settled} on small basic terms"] += 1
+    if crc.crossed or cdc.crossed or replace(cdc, lower=crc.lower).crossed:
+        report("WRONG BOUND", " and ".join(entry.name for entry in chosen), "the bounds cross")
+    tally.counts.update(["systems", f"systems, {system.evaluation}, {classification}"])
+    tally.counts["systems with a bound"] += any(checked.values())
     return tally
+
+
+def _class_of(growth):
+    return "logarithmic" if growth.finer else growth.kind
 
 
 @dataclass(frozen=True)

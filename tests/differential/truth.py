@@ -1,17 +1,23 @@
-"""What labeled reduction says about a system, and where a checked bound contradicts it."""
+"""What the evaluator says about a system, and where a checked bound contradicts it."""
 
 import math
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from itertools import islice
 
-from prover.evaluation.engine import run
-from prover.evaluation.heights import Heights, Limits, complexity, height
-from prover.evaluation.start_terms import start_terms
-from prover.rewriting.terms import App, subterms, variables
+from prover.evaluation.engine import Engine
+from prover.evaluation.heights import Heights, Limits, height
+from prover.evaluation.limits import FreeLoop, GaveUp, Loop, Meter
+from prover.kernel.interpretations import CheckedInterpretation
+from prover.rewriting.terms import App, Var, subterms, symbols, variables
+from prover.search.sorts import infer_sorts
 from tests.differential.dice import Dice
+from tests.differential.pumping import pumped
 from tests.differential.systems import instance, nested_term
 
 LARGEST = {"runtime": 9, "derivational": 5}
+MOST_SMALL_TERMS = 200
 
 
 def effort(work):
@@ -24,68 +30,99 @@ class Truth:
     def __init__(self, system, goal, throws, counts):
         self.system = system
         self.goal = goal
-        self.dice = Dice(throws)
+        self.throws = throws
         self.counts = counts
+        self._costs = {}
         self._instances = {}
-        self.exact = complexity(system, goal, LARGEST[goal], effort(2_500))
 
-    @property
-    def loops(self):
-        return math.inf in self.exact.values
+    def costs(self, covered):
+        """Start terms over these defined symbols, each with its height, or else with what part of
+        one run costs: the worst small ones, and larger ones made from those and from patterns."""
+        if covered not in self._costs:
+            self._costs[covered] = self._measure(covered)
+        return self._costs[covered]
 
-    @cached_property
-    def costs(self):
-        """Start terms, each with its height, or else with the cost of one of its reductions."""
-        system, dice = self.system, self.dice
-        costs = {worst.term: worst.value for worst in self.exact.worst if worst.term}
-        terms = list(islice(start_terms(system, self.goal, 4), 25))
-        terms += [instance(dice, system, rounds) for rounds in (2, 3, 4, 5, 7, 10, 14)]
+    def _measure(self, covered):
+        system, dice = self.system, Dice(self.throws)
+        if self.goal == "runtime":
+            system = replace(system, starts=tuple(f for f in system.defined if f in covered))
+
+        def is_covered(term):
+            return self.is_start_term(term) and covered >= set(symbols(term)) & set(system.defined)
+
+        worst = {}
+        small = Heights(system, effort(2_500)).of_start_terms(self.goal, LARGEST[self.goal])
+        for term, found in islice(small, MOST_SMALL_TERMS):
+            if is_covered(term):
+                cost = self._one_run(term) if found.value is None else found.value
+                key = isinstance(term, App) and term.symbol, term.size
+                worst[key] = max(worst.get(key, (-1,)), (cost, term), key=lambda pair: pair[0])
+                if cost == math.inf:
+                    return {term: cost}
+            if found.gave_up == "work":
+                break
+        costs = {term: cost for cost, term in worst.values()}
+        terms = [instance(dice, system, rounds) for rounds in (2, 3, 5, 7, 10, 14)]
         if self.goal == "derivational":
-            terms += [nested_term(dice, system) for _ in range(6)]
+            terms += [nested_term(dice, system) for _ in range(4)]
+        seeds = sorted(costs, key=lambda term: (-costs[term], -term.size))[:2]
+        for seed in [*seeds, *terms[1:3]]:
+            terms += pumped(dice, self._sorts, seed, (4, 17), self.goal == "derivational")
         heights = Heights(system, effort(4_000))
-        for term in terms:
+        for term in sorted(filter(is_covered, terms), key=lambda term: term.size):
             cost = heights.of(term).value
-            if cost is None and not variables(term):
-                ran = run(system, term, effort(600))
-                cost = math.inf if ran.loop else ran.cost
-            if cost is not None:
-                costs[term] = cost
+            costs[term] = self._one_run(term) if cost is None else cost
         return costs
 
-    def against_upper(self, bound):
-        for term, cost in self.costs.items():
+    @cached_property
+    def _sorts(self):
+        return infer_sorts(self.system)
+
+    def _one_run(self, term):
+        """What the engine pays until it ends or gives up. No height is less."""
+        system = self.system
+        if system.evaluation == "full" and any(rule.conditions for rule in system.rules):
+            # The work in a condition counts only if the attempt ends.
+            if variables(term) or not all(rule.cost for rule in system.rules):
+                return 0
+        engine = Engine(system, Meter(effort(1_000)))
+        try:
+            with suppress(GaveUp, FreeLoop):
+                engine.normalise(term)
+        except Loop:
+            return math.inf
+        return engine.paid
+
+    def against_upper(self, proof):
+        """The proof may cover some defined symbols only."""
+        if not proof.costs:
+            return
+        for term, cost in self.costs(frozenset(proof.costs)).items():
             self.counts["terms compared with an upper bound"] += 1
             if cost == math.inf:
                 yield f"{term} loops"
                 return
-            value, explicit = bound.value(term), bound.at(term.size)
-            if value is not None and value < cost:
-                yield f"{term} costs {cost}, and its value is {value}"
-            if explicit is not None and explicit < cost:
-                yield f"{term} costs {cost}, and the bound for its size is {explicit}"
-        for n, cost in enumerate(self.exact.values, 1):
-            if (explicit := bound.at(n)) is not None and explicit < cost:
-                yield f"the exact value at {n} is {cost}, and the bound is {explicit}"
-        if bound.growth.kind != "finite":
-            points = [(n, bound.at(n)) for n in (1000, 2000)]
-            if all(value for _, value in points) and _excess(bound.growth, points) > 0.5:
-                yield f"{bound.expression} grows faster than its class"
-
-    def against_part(self, growths):
-        """It speaks of the start terms that use only the symbols that it covers."""
-        for term, cost in self.costs.items():
-            called = {t.symbol for t in subterms(term) if isinstance(t, App)}
-            if cost == math.inf and called & self.system.defined.keys() <= growths.keys():
-                yield f"{term} loops"
+            own = [proof.costs[f] for f in symbols(term) if f in proof.costs]
+            for bound in [proof, *own]:
+                if (explicit := bound.at(term.size)) is not None and explicit < cost:
+                    yield f"{term} costs {cost}, and the bound for its size is {explicit}"
+            if isinstance(proof, CheckedInterpretation):
+                if (value := proof.value(term)) is not None and value < cost:
+                    yield f"{term} costs {cost}, and its value is {value}"
+        if proof.growth.kind != "finite":
+            points = [(n, proof.at(n)) for n in (1000, 2000)]
+            if all(value for _, value in points) and _excess(proof.growth, points) > 0.5:
+                yield f"{proof.expression} grows faster than its class"
 
     def against_lower(self, bound):
         for n in range(1 if bound.growth.kind == "infinite" else 5):
             term, claimed = bound.instance(n)
-            if not self.is_start_term(term):
+            asked = self.goal == "derivational" or bound.root in self.system.start_symbols
+            if not (asked and self.is_start_term(term)):
                 yield f"{term} is no start term"
                 return
             if term not in self._instances:
-                self._instances[term] = height(self.system, term, effort(6_000)).value
+                self._instances[term] = height(self.system, term, effort(3_000)).value
             if (cost := self._instances[term]) is None:
                 self.counts["lower bound instances too hard to evaluate"] += 1
                 break
@@ -98,13 +135,25 @@ class Truth:
                 yield "the costs that are claimed grow slower than their class"
 
     def is_start_term(self, term):
-        calls = (t for t in subterms(term) if isinstance(t, App))
-        well_formed = all(self.system.signature.get(t.symbol) == len(t.args) for t in calls)
-        return well_formed and (self.goal == "derivational" or self.system.is_basic(term))
+        """Whichever functions are asked about."""
+        system = self.system
+        calls = [t for t in subterms(term) if isinstance(t, App)]
+        if not all(system.signature.get(t.symbol) == len(t.args) for t in calls):
+            return False
+        sort_of = {}
+        for t in calls if system.sorts else ():
+            for arg, sort in zip(t.args, system.sorts[t.symbol].arguments, strict=True):
+                is_open = isinstance(arg, Var)
+                own = sort_of.setdefault(arg, sort) if is_open else system.sorts[arg.symbol].result
+                if own != sort:
+                    return False
+        return self.goal == "derivational" or system.is_basic(term)
 
 
 def _excess(growth, points):
     """How many more times the cost doubles between two (size, cost) than the class does."""
     (m, low), (n, high) = points
-    expected = growth.degree * math.log2(n / m) + (n - m) * math.log2(float(growth.base))
+    degree, logs = growth.finer or (growth.degree, 0)
+    expected = logs * math.log2(math.log(n) / math.log(m)) if logs else 0
+    expected += degree * math.log2(n / m) + (n - m) * math.log2(float(growth.base))
     return math.log2(high) - math.log2(low) - expected
