@@ -54,7 +54,7 @@ def examine_batch(batch, first, seconds, factor, technique):
     for index, (system, choices) in enumerate(batch, first):
         chosen = turn(system.evaluation, index, factor, technique)
         tally.add(examine(system, choices, chosen, seconds))
-    tally.counts["CPU milliseconds"] = round(1000 * (time.process_time() - began))
+    tally.seconds = time.process_time() - began
     return tally
 
 
@@ -108,20 +108,21 @@ def main(total, seed, jobs, seconds, attempts, family, technique, mutate):
         finally:
             pool.shutdown(cancel_futures=True)
 
-    print(f"{'tried':>7} {'checked':>8} {'timeouts':>8} {'seconds':>8}  attempt")
-    for entry in every:
+    print(f"{'tried':>7} {'checked':>8} {'timeouts':>8} {'seconds':>8}  technique")
+    for row in dict.fromkeys(entry.row for entry in every):
         tried, checked, late, spent = (
-            tally.attempts[entry.name, what]
-            for what in ("tried", "checked", "out of time", "seconds")
+            tally.attempts[row, what] for what in ("tried", "checked", "out of time", "seconds")
         )
         if tried:
-            print(f"{tried:7} {checked:8} {late:8} {spent:8.1f}  {entry.name}")
+            print(f"{tried:7} {checked:8} {late:8} {spent:8.1f}  {row}")
     print()
     for what, count in sorted(tally.counts.items()):
         print(f"{count:7} {what}")
     wrong = sum(fault.startswith("WRONG") for fault in tally.faults)
     print(f"\n{wrong} wrong bounds and {len(tally.faults) - wrong} other faults", end="")
-    print(f", with seed {seed}, in {time.monotonic() - began:.0f} s")
+    print(
+        f", with seed {seed}, in {time.monotonic() - began:.0f} s, with {tally.seconds:.0f} s of CPU time"
+    )
     sys.exit(bool(tally.faults))
 
 

@@ -20,7 +20,7 @@ def pumped(dice, sorts, term, counts, whole):
 
 
 def _contexts(sorts, term):
-    """Each as the position of its root, and that of its hole from there, which has the same sort."""
+    """Each as the position of its root, and from there that of its hole, of the same sort."""
     return [
         (p, (*q, i))
         for p, top in positions(term)

@@ -8,6 +8,7 @@ from hypothesis import HealthCheck, reject, seed, settings
 from hypothesis import strategies as st
 
 from prover.evaluation.start_terms import Vocabulary
+from prover.formats import write
 from prover.rewriting.classify import NotCCTRS, classify, is_cctrs
 from prover.rewriting.replacement import RESULT
 from prover.rewriting.system import Profile, System
@@ -156,10 +157,8 @@ def cctrss(draw, family=None):
 
 
 def described(system):
-    """With all that a file could not say."""
-    lines = [f"({r.number}) {r}" + f"  at cost {r.cost}" * (r.cost != 1) for r in system.rules]
-    lines.append(f"{system.evaluation}; starts {system.starts}; signature {system.signature}")
-    return "\n".join([*lines, *[f"sorts {system.sorts}"] * bool(system.sorts)])
+    """As a file, and what the file does not say."""
+    return f"{write(system, 'trs')}starts: {system.starts}; sorts: {system.sorts}"
 
 
 def seeded(examples, number=0, **more):

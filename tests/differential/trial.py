@@ -35,6 +35,8 @@ SHARES = {
 
 @dataclass(frozen=True)
 class Entry:
+    row: str
+    """The cost model, the goal and the technique."""
     name: str
     goal: str
     side: str
@@ -55,8 +57,8 @@ def entries(evaluation, goal, side):
         for number, attempt in enumerate(getattr(strategy, side), 1):
             seen = [(e.attempt.technique, e.attempt.options) for e in found]
             if (attempt.technique, attempt.options) not in seen:
-                label = f"{evaluation} {goal} {side} {attempt.technique} ({name} {number})"
-                found.append(Entry(label, goal, side, attempt))
+                row = f"{evaluation} {goal} {side} {attempt.technique}"
+                found.append(Entry(row, f"{row} ({name} {number})", goal, side, attempt))
     return found
 
 
@@ -82,13 +84,15 @@ def turn(evaluation, index, factor=1, only=()):
 class Tally:
     counts: Counter = field(default_factory=Counter)
     attempts: Counter = field(default_factory=Counter)
-    """By (entry, what), where what is "tried", "checked", "out of time" or "seconds"."""
+    """By (row, what), where what is "tried", "checked", "out of time" or "seconds"."""
     faults: list = field(default_factory=list)
+    seconds: float = 0
 
     def add(self, other):
         self.counts.update(other.counts)
         self.attempts.update(other.attempts)
         self.faults += other.faults
+        self.seconds += other.seconds
 
 
 def examine(system, throws, chosen, seconds):
@@ -111,7 +115,7 @@ def examine(system, throws, chosen, seconds):
                     continue
                 bound = (check_upper if side == "upper" else check_lower)(system, goal, proof)
                 checked[goal, side].append(bound)
-                tally.attempts[entry.name, "checked"] += 1
+                tally.attempts[entry.row, "checked"] += 1
                 tally.counts[f"{side} bounds, {system.evaluation}, {_class_of(bound.growth)}"] += 1
                 if side == "upper":
                     tally.counts[f"upper bounds by {kind_of(proof)}"] += 1
@@ -168,9 +172,9 @@ def _outcomes(entry, system, seconds, tally):
             if outcomes or time.process_time() - began > 0.002:
                 break
     spent = time.process_time() - began
-    tally.attempts[entry.name, "tried"] += 1
-    tally.attempts[entry.name, "out of time"] += spent >= seconds
-    tally.attempts[entry.name, "seconds"] += spent
+    tally.attempts[entry.row, "tried"] += 1
+    tally.attempts[entry.row, "out of time"] += spent >= seconds
+    tally.attempts[entry.row, "seconds"] += spent
     return outcomes
 
 

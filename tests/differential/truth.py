@@ -81,10 +81,10 @@ class Truth:
     def _one_run(self, term):
         """What the engine pays until it ends or gives up. No height is less."""
         system = self.system
-        if system.evaluation == "full" and any(rule.conditions for rule in system.rules):
-            # The work in a condition counts only if the attempt ends.
-            if variables(term) or not all(rule.cost for rule in system.rules):
-                return 0
+        # Under full rewriting, the work in a condition counts only if the attempt ends.
+        may_hang = variables(term) or not all(rule.cost for rule in system.rules)
+        if system.evaluation == "full" and may_hang and any(r.conditions for r in system.rules):
+            return 0
         engine = Engine(system, Meter(effort(1_000)))
         try:
             with suppress(GaveUp, FreeLoop):
@@ -106,9 +106,9 @@ class Truth:
             for bound in [proof, *own]:
                 if (explicit := bound.at(term.size)) is not None and explicit < cost:
                     yield f"{term} costs {cost}, and the bound for its size is {explicit}"
-            if isinstance(proof, CheckedInterpretation):
-                if (value := proof.value(term)) is not None and value < cost:
-                    yield f"{term} costs {cost}, and its value is {value}"
+            value = proof.value(term) if isinstance(proof, CheckedInterpretation) else None
+            if value is not None and value < cost:
+                yield f"{term} costs {cost}, and its value is {value}"
         if proof.growth.kind != "finite":
             points = [(n, proof.at(n)) for n in (1000, 2000)]
             if all(value for _, value in points) and _excess(proof.growth, points) > 0.5:

@@ -26,10 +26,15 @@ def evaluate(capsys):
 
 @pytest.fixture
 def as_json(evaluate):
-    def call(*args, status=0):
+    def call(*args, status=0, evaluation=None):
+        evaluation = evaluation or (
+            "innermost" if {"--engine", "--innermost"} & {*args} else "full"
+        )
         result = evaluate(*args, "--format", "json")
         assert result[0] == status
-        return json.loads(result[1])
+        record = json.loads(result[1])
+        assert record.pop("evaluation") == evaluation
+        return record
 
     return call
 
@@ -48,7 +53,7 @@ def test_a_costliest_reduction_with_its_conditions_indented(evaluate):
     assert evaluate(EVEN, "even(s(0))") == (
         0,
         """\
-dh(even(s(0))) = 3
+dh(even(s(0))) = 3 under full rewriting
 
 (1)  even(0) → true
 (2)  even(s(x)) → true ⇐ odd(x) ≈ true
@@ -86,7 +91,7 @@ def test_a_height_as_json(as_json):
 def test_a_long_reduction_is_cut_short(evaluate, as_json):
     status, out, _ = evaluate(EVEN, "even(s^200(0))", "--steps", 50)
     assert status == 0
-    assert f"= {2**201 - 1}\n" in out
+    assert f"= {2**201 - 1} under" in out
     assert out.count("asks") == 50
     assert "[depth 49]" in out
     assert out.endswith("raise --steps.\n")
@@ -103,7 +108,7 @@ def test_huge_terms_in_a_reduction_are_abridged(evaluate, as_json, file_with):
 
 def test_a_loop(evaluate, as_json, file_with):
     path = file_with("a -> b | a -> b")
-    assert evaluate(path, "a")[1].startswith("dh(a) = ∞\n")
+    assert evaluate(path, "a")[1].startswith("dh(a) = ∞ under")
     assert as_json(path, "a") == {"term": "a", "height": "infinite", "loop": "a"}
     assert as_json(path, "a", "--engine")["cost"] == "infinite"
     assert evaluate(path, "a", "--engine")[1].startswith("The run does not end.")
@@ -152,9 +157,9 @@ def test_the_engine(evaluate, as_json):
 
 
 def test_what_is_ignored_or_guessed_is_said(evaluate, file_with):
-    assert "full rewriting" in evaluate(file_with("a -> b", "(STRATEGY INNERMOST)"), "a")[2]
+    assert "full rewriting" in evaluate(file_with("a -> b", "(STRATEGY OUTERMOST)"), "a")[2]
     assert "`zero` does not occur" in evaluate(EVEN, "even(zero)")[2]
-    assert evaluate(EVEN, "even(x)") == (0, "dh(even(x)) = 0\n", "")
+    assert evaluate(EVEN, "even(x)") == (0, "dh(even(x)) = 0 under full rewriting\n", "")
 
 
 @pytest.mark.parametrize(
@@ -164,6 +169,11 @@ def test_what_is_ignored_or_guessed_is_said(evaluate, file_with):
         (["even(0)", "--up-to", 3], "either a TERM or --up-to"),
         (["--up-to", 3, "--engine"], "--engine runs a TERM"),
         (["even(0)", "--runtime"], "--runtime goes with --up-to"),
+        (["even(0)", "--function", "even"], "--function goes with --up-to"),
+        (["--up-to", 3, "--function", "even", "--derivational"], "the runtime goal"),
+        (["--up-to", 3, "--function", "eve"], "`eve`"),
+        (["even(0)", "--innermost", "--full"], "either --innermost or --full"),
+        (["even(0)", "--engine", "--full"], "does not go with --full"),
         (["--up-to", 0], "--up-to"),
         (["even(0)", "--timeout", "nan"], "above 0"),
         (["even(0, 0)"], "takes 1 argument"),
@@ -177,9 +187,47 @@ def test_bad_usage(evaluate, args, complaint):
 
 
 def test_a_system_outside_the_class_is_refused(evaluate, file_with):
-    status, _, err = evaluate(file_with("f(f(x)) -> x"), "f(x)")
+    path = file_with("f(f(x)) -> x | x -> 0")
+    status, _, err = evaluate(path, "f(0)")
     assert status == 2
-    assert "outside the supported class" in err
+    assert "outside the supported class" in err and "--innermost" in err
+    assert evaluate(path, "f(f(0))", "--innermost")[1].startswith("dh(f(f(0))) = 1 under innermost")
+
+
+def test_the_cost_model_defaults_to_that_of_the_file(as_json, file_with):
+    path = file_with("f(x) -> p(x, x)  a -> b", "(STRATEGY INNERMOST)")
+    assert as_json(path, "f(a)", evaluation="innermost")["height"] == 2
+    assert as_json(path, "f(a)", "--full")["height"] == 3
+
+
+def test_values_for_one_function(as_json):
+    found = as_json(FOLDER / "fib.trs", "--up-to", 4, "--innermost", "--function", "plus")
+    assert (found["values"], found["terms"][-1]) == ([0, 0, 1, 2], "plus(s(0), 0)")
+
+
+def test_a_run_with_a_comparison_and_costs(evaluate, file_with):
+    path = file_with("f(x) -> 0 | a =/= g(x)  f(x) -> x [owise]  g(x) -> b :cost 5  a ->= b")
+    out = evaluate(path, "f(0)", "--innermost")[1]
+    assert out.endswith("""
+   f(0)
+     (1) asks a ≠ g(0)
+0      → b   by (4)
+     (1) compares it with g(0)
+5      → b   by (3)
+     (1) fails on f(0)
+6  → 0   by (2)
+""")
+
+
+def test_the_engine_in_a_free_loop(evaluate, as_json, file_with):
+    path = file_with("a -> b  b ->= b")
+    assert "by steps of cost 0" in " ".join(evaluate(path, "a", "--engine")[1].split())
+    assert as_json(path, "a", "--engine") == {
+        "term": "a",
+        "normal_form": None,
+        "cost": 1,
+        "loop": "b",
+    }
 
 
 def test_the_whole_program_reads_stdin():

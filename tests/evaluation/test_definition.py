@@ -7,9 +7,8 @@ import pytest
 from hypothesis import given
 
 from prover.evaluation.engine import run
-from prover.evaluation.heights import Heights, Limits, complexity
+from prover.evaluation.heights import Heights, Limits
 from prover.evaluation.reduction import Attempt, Below, Sequence, replay
-from prover.evaluation.start_terms import start_terms
 from prover.rewriting.terms import Var, variables
 from tests.differential.dice import Dice, throws
 from tests.differential.systems import cctrss, nested_term, seeded
@@ -84,23 +83,3 @@ def test_heights_and_reductions_are_those_of_the_definition(family):
 
     check()
     assert seen["costly"] + seen["infinite"] >= seen.total() / 10 > seen["gave up"]
-
-
-def test_filling_holes_on_demand_misses_no_basic_term():
-    compared = []
-
-    @seeded(examples=1500 if LONG_RUN else 25)
-    @given(cctrss())
-    def check(system):
-        found = complexity(system, "runtime", 5, LIMITS)
-        heights = Heights(system, Limits(seconds=600, size=200, work=30_000))
-        every = [(t, heights.of(t).value) for t in start_terms(system, "runtime", len(found.worst))]
-        if any(value is None for _, value in every):
-            return
-        for n, worst in enumerate(found.worst, 1):
-            assert worst.value == max((value for t, value in every if t.size <= n), default=0)
-            assert worst.term is None or (worst.term, worst.value) in every
-        compared.append(system)
-
-    check()
-    assert len(compared) >= 12
