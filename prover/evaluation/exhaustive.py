@@ -38,11 +38,14 @@ class ExhaustiveSearch:
 
     def _reducts(self, start: Labeled) -> Computation[dict[Labeled, Way]]:
         graph: dict[Labeled, list[Step]] = {}
-        waiting = [start]
-        for t in waiting:
+        waiting = [(start, 0)]
+        for t, paid in waiting:
+            # The graph may be infinite, so this much is seen on the way.
+            if paid and _contains(t, start):
+                raise Loop(erase(start))
             if t not in graph:
                 graph[t] = yield self._steps(t)
-                waiting += [u for u, _ in graph[t]]
+                waiting += [(u, paid + cost) for u, (cost, _) in graph[t]]
         found = {start: STAY}
         for component in reversed(components({t: [u for u, _ in graph[t]] for t in graph})):
             unvisited = set(component)
@@ -90,3 +93,10 @@ class ExhaustiveSearch:
                 steps.append((self._terms.without(redex, rule.number), failure))
             elif (more := bind((u,), (b,))) is not None:
                 yield self._attempt(rule, redex, sigma | more, (*passed, way), steps)
+
+
+def _contains(term: Labeled, part: Labeled) -> bool:
+    level = {term}
+    while level and part not in level:
+        level = {arg for t in level if t.size > part.size for arg in t.args}
+    return bool(level)

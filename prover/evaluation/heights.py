@@ -145,9 +145,11 @@ class Heights:
             try:
                 meter.tick()
                 return Height(*search.costliest(term))
-            except FreeLoop:
+            except FreeLoop as loop:
                 meter.pause_at = math.inf
-                return Height(*ExhaustiveSearch(self._system, meter).costliest(term))
+                exhaustive = ExhaustiveSearch(self._system, meter)
+                exhaustive.costliest(loop.term)  # If that has no height, it shows sooner there.
+                return Height(*exhaustive.costliest(term))
             except Pause:
                 look_for_loop(self._system, search.calls_under_way(), meter.left(stage))
             except GaveUp as stop:

@@ -120,9 +120,8 @@ def main(total, seed, jobs, seconds, attempts, family, technique, mutate):
         print(f"{count:7} {what}")
     wrong = sum(fault.startswith("WRONG") for fault in tally.faults)
     print(f"\n{wrong} wrong bounds and {len(tally.faults) - wrong} other faults", end="")
-    print(
-        f", with seed {seed}, in {time.monotonic() - began:.0f} s, with {tally.seconds:.0f} s of CPU time"
-    )
+    print(f", with seed {seed}, in {time.monotonic() - began:.0f} s", end="")
+    print(f" and {tally.seconds:.0f} s of CPU time")
     sys.exit(bool(tally.faults))
 
 

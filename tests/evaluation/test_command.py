@@ -100,8 +100,8 @@ def test_a_long_reduction_is_cut_short(evaluate, as_json):
 
 def test_huge_terms_in_a_reduction_are_abridged(evaluate, as_json, file_with):
     args = [file_with("f(s(x), y) -> f(x, p(y, y))  c -> 0"), "f(s^40(0), 0)", "--max-size", 2**50]
-    last = evaluate(*args)[1].splitlines()[-1]
-    assert last.startswith("40 ") and "…" in last and last.count("(") == last.count(")")
+    last = evaluate(*args)[1].partition("\n40 ")[2]
+    assert "…" in last and last.count("(") == last.count(")")
     found = as_json(*args)
     assert (found["height"], found["complete"], len(found["reduction"])) == (40, False, 16)
 

@@ -36,9 +36,9 @@ def test_the_failing_rule_is_tried_first():
         # A right-hand side that spells a stuck call out evaluates it again.
         ("f(c) -> c  c -> a | d -> a  d -> e", "f(c)", 3),
         # A stuck call matches a pattern.
-        ("f(x) -> k | g(x) -> g(y)  g(0) -> 0  k -> 0", "p(f(0), f(s(0)))", 3),
+        ("f(x) -> k | g(x) -> g(y)  g(0) -> 0  k -> 0  q -> p(f(0), f(s(0)))", "q", 4),
         # A bound variable must meet its value.
-        ("f(x) -> k | g(0) -> x  g(0) -> 0  k -> 0", "p(f(0), f(s(0)))", 4),
+        ("f(x) -> k | g(0) -> x  g(0) -> 0  k -> 0  q -> p(f(0), f(s(0)))", "q", 5),
         # Each side of a comparison chooses its value.
         ("f -> k | c =/= c  c -> a  c -> b  k -> a", "f", 4),
         ("f -> k | c =/= c  c -> a  k -> a", "f", 2),

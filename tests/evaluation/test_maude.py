@@ -114,5 +114,5 @@ def test_the_papers_tables_are_within_the_proved_bounds(name):
     upper = prover.analyse(system, goal="runtime", strategy="recipe-c", timeout=120).upper
     for _, _, f, table in (row for row in TABLES if row[0] == name):
         for term, rewrites in zip(family(system, f, len(table)), table, strict=True):
-            assert rewrites <= upper.value(term)
+            assert rewrites <= upper.proofs[0].value(term)
             assert rewrites <= upper.at(term.size)

@@ -20,9 +20,9 @@ def cost(rules, term, evaluation):
         ("f(s(x), y) -> f(x, y)  f(x, y) ->= f(y, x)", "f(s(0), s(s(0)))", 3),
         ("a ->= s(a)  c -> a", "a", 0),
         # One argument loops for free, and the others are paid for all the same.
-        ("a -> b  b ->= b  c -> d", "p(a, c, a)", 3),
+        ("a -> b  b ->= b  c -> d  q ->= p(a, c, a)", "q", 3),
         ("a ->= b  b -> a", "a", math.inf),
-        ("a ->= a  c -> c", "p(a, c)", math.inf),
+        ("a ->= a  c -> c  q ->= p(a, c)", "q", math.inf),
         ("a ->= b | a -> b", "a", math.inf),
         # Free steps make any number of paid ones possible.
         ("a ->= p(a, c)  c -> d", "a", math.inf),
