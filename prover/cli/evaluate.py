@@ -112,8 +112,10 @@ def command(
     from prover.render.text import render_text
     from prover.report import reduction as report
     from prover.rewriting.classify import classify
+    from prover.runner.question import Question
 
-    system = read_system(file).asking("innermost" if engine else evaluation, functions or None)
+    question = Question(goal, "innermost" if engine else evaluation, functions or None)
+    system, goal = question.put_to(read_system(file))
     classify(system)
     for slip in slips(system):
         warn(slip)
@@ -125,9 +127,6 @@ def command(
     sys.set_int_max_str_digits(0)  # A height may have thousands of digits.
     if term is None:
         assert up_to is not None
-        goal = goal or system.goal or "runtime"
-        if functions and goal != "runtime":
-            raise click.UsageError("--function goes with the runtime goal.")
         values = complexity(system, goal, up_to, limits)
         gave_up = values.gave_up
         if as_json:
