@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
 from prover.diagnosis import unbounded
-from prover.diagnosis.copying import Copy, Copying
+from prover.diagnosis.copied_calls import Copy, Copying
 from prover.diagnosis.recursion import Recursion
 from prover.diagnosis.repetition import Repetition, overlapping_calls, repeated_guards
 from prover.diagnosis.variants import Variants

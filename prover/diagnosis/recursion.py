@@ -64,10 +64,10 @@ class Recursion:
         return first == second or (within(first, second) and within(second, first))
 
 
-def occurrences(*terms: Term) -> Counter[Var]:
-    return Counter(t for term in terms for t in subterms(term) if isinstance(t, Var))
+def _occurrences(term: Term) -> Counter[Var]:
+    return Counter(t for t in subterms(term) if isinstance(t, Var))
 
 
 def _smaller(term: Term, pattern: Term) -> bool:
     """Under every substitution."""
-    return term.size < pattern.size and occurrences(term) <= occurrences(pattern)
+    return term.size < pattern.size and _occurrences(term) <= _occurrences(pattern)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from prover.kernel.algebra.estimates import Estimate
-from prover.kernel.bounds import Bound, UpperProof, envelope
+from prover.kernel.bounds import Bound, UpperProof
 from prover.render.document import Block, Letter, Line, Math, Row, Section, math, paragraph
 from prover.report.formulas import N, complexity_formula, listed, names
 from prover.report.functions import at_most
@@ -57,9 +57,7 @@ class Exposition(ABC, Generic[Checked]):
             end = ("of a call whose arguments share ", math(N), " symbols.")
         return paragraph(*start, "The bound is the greatest cost ", *end)
 
-    def section(self, roots: Sequence[str], partial: bool = False) -> Section:
-        costs = self.checked.costs
-        bound = envelope(costs[f] for f in roots) if roots else self.checked
+    def section(self, roots: Sequence[str], bound: Bound, partial: bool = False) -> Section:
         whom: Line = (" for ", *names(roots, most=4)) if partial else ()
         claim = (Math(complexity_formula(self.goal)), *at_most(bound))
         return Section(

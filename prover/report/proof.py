@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from prover.kernel.bounds import UpperProof
+from prover.kernel.bounds import UpperProof, envelope
 from prover.kernel.growth import polynomial
 from prover.kernel.verdict import Verdict
 from prover.render.document import Block, Document, Heading, Indented, Section, paragraph
@@ -26,6 +27,12 @@ CLASSES = {
     "trs": "a TRS without conditions",
     "deterministic": "a deterministic conditional system",
 }
+
+EXPOSITIONS = {
+    "CheckedInterpretation": ("prover.report.upper", "InterpretationExposition"),
+    "CheckedContracts": ("prover.report.contracts", "ContractsExposition"),
+}
+"""By the class of a checked proof."""
 
 Expositions = Sequence[tuple[Exposition[Any], list[str]]]
 """Each proof, with the functions whose bounds rest on it."""
@@ -53,11 +60,12 @@ def proof_document(verdict: Verdict, title: str, brief: bool = False) -> Documen
 
 
 def _exposition(glossary: Glossary, verdict: Verdict, proof: UpperProof) -> Exposition[Any]:
-    from prover.kernel.interpretations import CheckedInterpretation
-    from prover.report.upper import InterpretationExposition
-
-    assert isinstance(proof, CheckedInterpretation)
-    return InterpretationExposition(glossary, verdict.goal, proof)
+    """Only the kinds of proof that occur are loaded."""
+    module, name = EXPOSITIONS[type(proof).__name__]
+    exposition: Exposition[Any] = getattr(import_module(module), name)(
+        glossary, verdict.goal, proof
+    )
+    return exposition
 
 
 def _expositions(verdict: Verdict, glossary: Glossary) -> Expositions:
@@ -85,11 +93,24 @@ def _rules(verdict: Verdict) -> Block:
 
 def _uppers(verdict: Verdict, expositions: Expositions) -> Iterator[Section]:
     for i, (exposition, roots) in enumerate(expositions):
-        section = exposition.section(roots, partial=len(roots) < len(verdict.functions))
-        note = [paragraph("The upper bound also proves the system quasi-decreasing.")]
-        proves_more = verdict.goal == "derivational" and verdict.evaluation == "full"
-        proves_more &= all(rule.cost for rule in verdict.system.rules)
-        yield replace(section, blocks=(*section.blocks, *note * proves_more), anchor=f"proof-{i}")
+        own = [upper for f in roots if (upper := verdict.functions.get(f, verdict).upper)]
+        section = exposition.section(roots, envelope(own), len(roots) < len(verdict.functions))
+        yield replace(
+            section, blocks=(*section.blocks, *_closing(verdict, roots)), anchor=f"proof-{i}"
+        )
+
+
+def _closing(verdict: Verdict, roots: Sequence[str]) -> Iterator[Block]:
+    system = verdict.system
+    counted = all(rule.cost for rule in system.rules)
+    if verdict.goal == "derivational" and verdict.evaluation == "full" and counted:
+        yield paragraph("The upper bound also proves the system quasi-decreasing.")
+    entries = [system.origin.entries[f] for f in roots] if system.origin else []
+    if any(entry.scale > 1 or entry.shift > 0 for entry in entries):
+        yield paragraph(
+            "These sizes are those of translated terms. The bound allows for a start term of the "
+            "module being smaller than its translation."
+        )
 
 
 def _lowers(verdict: Verdict) -> Iterator[Section]:

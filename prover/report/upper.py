@@ -48,7 +48,9 @@ LONGEST_SIDE = 7
 
 def describe_upper(system: System, goal: Goal, bound: CheckedInterpretation) -> list[Block]:
     """The proof alone, for all the functions that it covers."""
-    return [InterpretationExposition(Glossary(system), goal, bound).section(list(bound.costs))]
+    return [
+        InterpretationExposition(Glossary(system), goal, bound).section(list(bound.costs), bound)
+    ]
 
 
 class InterpretationExposition(Exposition[CheckedInterpretation]):

@@ -1,0 +1,198 @@
+"""The proof by contracts: the measures, each function's contracts, and the paths that prove them."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+
+from prover.kernel.algebra.functions import COST, ONE, Function, power, variable
+from prover.kernel.contracts import CheckedContracts
+from prover.kernel.contracts.claims import SCALE, Contract
+from prover.kernel.contracts.groups import CheckedPath
+from prover.render.document import (
+    Block,
+    Indented,
+    Letter,
+    Line,
+    Math,
+    Name,
+    Section,
+    Table,
+    math,
+    paragraph,
+)
+from prover.report.exposition import Cost, Exposition, T, anchor
+from prover.report.formulas import call, listed, names, term_formula
+from prover.report.functions import cost_formula, function_formula, inequality
+from prover.report.measures import Measure, X, naming
+from prover.report.obligations import PathWriter, claim_naming
+from prover.report.parameters import letters
+from prover.rewriting.graphs import reachable
+from prover.rewriting.terms import Term, Var, substitute, variables
+
+MOST_PATHS = 12
+"""Of one function. The certificate has them all."""
+RESULT = Letter("r")
+
+SCALES: Mapping[str, Line] = {
+    "logarithm": ("a logarithm is to base 2, and 0 below 1",),
+    "difference": (math(X, " ∸ ", Letter("y")), " subtracts, but not below 0"),
+}
+
+
+class ContractsExposition(Exposition[CheckedContracts]):
+    @property
+    def method(self) -> str:
+        return "contracts"
+
+    @cached_property
+    def measures(self) -> Mapping[int, Measure]:
+        return self.glossary.measures(self.checked.measures)
+
+    def cost(self, f: str) -> Cost:
+        contract, n = self.checked.prices[f]
+        powers = {
+            variable(t, SCALE).variables()[0]: power(scale.base, scale.rank) - ONE
+            for t, scale in contract.scales.items()
+            if scale.form == "power" and scale.rank.is_nonnegative
+        }
+        budget = contract.prices[n].budget.substitute(powers.get)
+        name = claim_naming(self.measures, contract, self.glossary.parameters.of(f), RESULT)
+        scales = [contract.scales[x.argument] for x in budget.variables() if x.component == SCALE]
+        used = (x for p in (budget, *(scale.rank for scale in scales)) for x in p.variables())
+        notes = [Measure(s.form, meaning=SCALES[s.form]) for s in scales if s.form in SCALES]
+        measures = [self.measures[x.component] for x in used if x.component != SCALE]
+        return Cost(cost_formula(budget, name), [*measures, *notes])
+
+    @cached_property
+    def _paths(self) -> dict[Contract, list[CheckedPath]]:
+        paths: dict[Contract, list[CheckedPath]] = {}
+        for group in self.checked.groups:
+            for checked in (*group.costs, *group.values):
+                contract = checked.path.calls[0].contract
+                assert contract is not None
+                paths.setdefault(contract, []).append(checked)
+        return paths
+
+    def blocks(self, roots: Sequence[str]) -> Iterator[Block]:
+        uses = {
+            contract: [c.contract for checked in paths for c in checked.path.calls if c.contract]
+            for contract, paths in self._paths.items()
+        }
+        needed = set(reachable(uses, [self.checked.prices[f][0] for f in roots]))
+        contracts = [c for group in self.checked.groups for c in group.contracts if c in needed]
+        yield from self._introduction(contracts)
+        if self.measures:
+            yield Indented((Table(tuple((self._definition(k),) for k in self.measures)),))
+        by_function: dict[str, list[Contract]] = {f: [] for f in self.glossary.system.defined}
+        for contract in contracts:
+            by_function[contract.call.symbol].append(contract)
+        for f, own in by_function.items():
+            if own:
+                head = (math(self.glossary.parameters.call(f)),)
+                blocks = tuple(block for contract in own for block in self._contract(contract))
+                yield Section(head, blocks, anchor(f) if f in roots else None)
+        yield self._reading()
+
+    def _introduction(self, contracts: Sequence[Contract]) -> Iterator[Block]:
+        forms = {scale.form for contract in contracts for scale in contract.scales.values()}
+        notes = [note for form, note in SCALES.items() if form in forms]
+        yield paragraph(
+            "A contract bounds the cost of a call on values, and may say more of its result ",
+            math(RESULT),
+            ". It holds by induction on the run, if it holds on each path: the rules that fail, "
+            "and then the one that applies, if any. The calls on a path are taken by their "
+            "contracts. Paths whose inequalities hold term by term are only counted.",
+            *((" Here ", *listed(notes), ".") if notes else ()),
+        )
+        if self.checked.functional:
+            yield paragraph(
+                *("Equal calls of ", *names(self.checked.functional, "or", most=12)),
+                " have equal results, as rules that overlap exclude each other or agree.",
+            )
+        if self.glossary.system.evaluation == "full":
+            yield paragraph(
+                "Contracts are about innermost evaluation. That is the worst order here, since it "
+                "always ends and no call is ever copied."
+            )
+
+    def _definition(self, k: int) -> Line:
+        def equation(f: str, p: Function) -> Math:
+            arguments = letters(self.glossary.system.signature[f])
+            value = function_formula(p, naming(self.measures, arguments))
+            return math(self.measures[k].of(call(Name(f), arguments)), " = ", value)
+
+        own = self.checked.measures[k].items()
+        return self.measures[k].definition(equation(f, p) for f, p in own if p)
+
+    def _contract(self, contract: Contract) -> Iterator[Block]:
+        f = contract.call.symbol
+        arguments = self.glossary.parameters.of(f)
+        if not contract.is_general:
+            holes: dict[Var, Term] = {
+                x: Var(f"x{i}") for i, x in enumerate(variables(contract.call), 1)
+            }
+            arguments = [term_formula(substitute(t, holes)) for t in contract.call.args]
+        name = claim_naming(self.measures, contract, arguments, RESULT)
+        cost = call(Letter("cost"), [call(Name(f), arguments)])
+        rows: list[Line] = [
+            (math(cost, " ≤ ", function_formula(price.budget, name)),)
+            for price in contract.prices.values()
+        ]
+        for case in contract.cases:
+            claims = [
+                math(Letter("cost"), " ≤ ", function_formula(price.budget - refund, name))
+                for price in contract.prices.values()
+                if (refund := price.refunds[case])
+            ]
+            facts = (fact.surplus for fact in contract.facts.values() if fact.case == case)
+            claims += [math(inequality(surplus, name)) for surplus in facts]
+            if claims:
+                rows.append((*_case(contract, case), *listed([(claim,) for claim in claims])))
+        yield Table(tuple((line,) for line in rows))
+        yield from self._proof(self._paths.get(contract, []))
+
+    def _proof(self, paths: Sequence[CheckedPath]) -> Iterator[Block]:
+        """First the paths that end in a rule's result. Those that read alike stand once."""
+        hard = [p for p in paths if any(o.premises for o in p.obligations)]
+        hard.sort(key=_rarity)
+        shown: dict[Line, dict[Line, None]] = {}
+        left = len(hard)
+        for checked in hard:
+            writer = PathWriter(self.glossary, self.measures, checked)
+            if (head := writer.head()) not in shown and len(shown) == MOST_PATHS:
+                break
+            shown.setdefault(head, {}).update(dict.fromkeys(writer.lines()))
+            left -= 1
+        for head, lines in shown.items():
+            yield paragraph(*head)
+            yield Indented((Table(tuple((line,) for line in lines)),))
+        plain = len(paths) - len(hard)
+        rest = [f"{_count(plain)} term by term."] * bool(plain)
+        rest += [f"The certificate has {left} more."] * bool(left)
+        if rest:
+            yield paragraph(" ".join(rest))
+
+    def _reading(self) -> Block:
+        sizes = sorted(self.checked.sizes.items())
+        limits = [(self.measures[k].of(T), estimate) for k, estimate in sizes if k != COST]
+        if self.goal == "runtime":
+            return self.read_off(limits, ("A constructor term ", math(T)))
+        return self.read_off(limits, ("The value ", math(T), " of a term"))
+
+
+def _count(paths: int) -> str:
+    return "1 path holds" if paths == 1 else f"{paths} paths hold"
+
+
+def _rarity(checked: CheckedPath) -> tuple[bool, bool, bool]:
+    own = checked.path.calls[0]
+    return checked.obligations[0].kind == "absurd", own.result is None, own.result == own.term
+
+
+def _case(contract: Contract, case: int) -> Line:
+    if not contract.shapes:
+        return ("with the result ", math(RESULT), ", ")
+    if case == len(contract.shapes):
+        return ("with any other result ", math(RESULT), ", ")
+    shape = contract.shapes[case]
+    blank = substitute(shape, dict.fromkeys(variables(shape), Var("_")))
+    return ("with the result ", math(RESULT, " = ", term_formula(blank)), ", ")
