@@ -1,4 +1,4 @@
-"""`prove transform`: a system in another format, or its transformation Ξ."""
+"""`prove transform`: a system in another format, with its guards merged, or as Ξ."""
 
 import sys
 from dataclasses import replace
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from prover.cli.errors import Failure, warn
-from prover.cli.options import chosen_goal, goal_options
+from prover.cli.options import chosen_goal, goal_options, module_option
 
 if TYPE_CHECKING:
     from prover.formats.context_sensitive import ContextSensitive
@@ -19,9 +19,16 @@ if TYPE_CHECKING:
 @click.option(
     "--to",
     "format",
-    required=True,
+    default="trs",
+    show_default=True,
     type=click.Choice(["trs", "cops", "ari", "xml"], case_sensitive=False),
     help="The format to write: TPDB's old one, that of COPS, ARI or XTC.",
+)
+@click.option(
+    "--merge-guards",
+    "merge",
+    is_flag=True,
+    help="Evaluate a guard that several rules share once, and branch on its result.",
 )
 @click.option(
     "--xi",
@@ -32,30 +39,56 @@ if TYPE_CHECKING:
     "--plain",
     is_flag=True,
     help="Write Xi(R) with no replacement map and every rule counted, for TcT and AProVE. "
-    "Only upper bounds carry over.",
+    "Only upper bounds carry over, and for cdc only polynomial ones.",
 )
 @goal_options
+@module_option
 def command(
-    file: str, format: str, xi: bool, plain: bool, runtime: bool, derivational: bool
+    file: str,
+    format: str,
+    merge: bool,
+    xi: bool,
+    plain: bool,
+    runtime: bool,
+    derivational: bool,
+    module: str | None,
 ) -> None:
-    """Write FILE in another format, on standard output. FILE may be - for standard input."""
-    from prover.formats.reading import contents, parse, parse_with_map
+    """Write FILE in another form, on standard output. FILE may be - for standard input."""
+    from prover.formats.context_sensitive import ContextSensitive
+    from prover.formats.reading import contents, included_files, parse, parse_with_map
     from prover.formats.source import MAX_BYTES
     from prover.formats.writing import write_with_map
 
     goal = chosen_goal(runtime, derivational)
-    if xi or plain:
-        problem = _xi(parse(*contents(file), warn), plain)
-        goal = goal or problem.system.goal or "runtime"
+    text, name = contents(file)
+    includes = included_files(text, name)
+    if merge or xi or plain:
+        whole = ContextSensitive(parse(text, name, warn, module=module, includes=includes))
     else:
-        problem = parse_with_map(*contents(file), warn)
+        whole = parse_with_map(text, name, warn, module=module, includes=includes)
+    if merge:
+        whole = ContextSensitive(_merged(whole.system))
+    if xi or plain:
+        whole = _xi(whole.system, plain)
+        goal = goal or whole.system.goal or "runtime"
     if goal:
-        problem = replace(problem, system=replace(problem.system, goal=goal))
+        whole = replace(whole, system=replace(whole.system, goal=goal))
     # The readers take UTF-8, whatever the locale is.
-    data = write_with_map(problem, format, warn).encode()
+    data = write_with_map(whole, format, warn).encode()
     if len(data) > MAX_BYTES:
         warn(f"the output is above {MAX_BYTES >> 20} MB, so `prove` cannot read it back")
     sys.stdout.buffer.write(data)
+
+
+def _merged(system: "System") -> "System":
+    from prover.transform.merging import merge_guards
+
+    merged = merge_guards(system)
+    if merged is system:
+        warn("no guard is evaluated twice, so the rules stay as they are")
+    elif system.sorts is not None:
+        warn("the merged system has no sorts, so ill-sorted start terms count too")
+    return merged
 
 
 def _xi(system: "System", plain: bool) -> "ContextSensitive":

@@ -19,7 +19,7 @@ from dataclasses import dataclass, replace
 from itertools import count
 
 from prover.rewriting.classify import NotCCTRS, brief, first_nonlinear, violations
-from prover.rewriting.names import Names, variable_names
+from prover.rewriting.names import Names
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, fold
 
@@ -112,7 +112,7 @@ def _flagged(system: System, term: Term, flag: App) -> Term:
 class _Builder:
     def __init__(self, system: System) -> None:
         self.system = system
-        self.names = Names([*system.signature, *variable_names(system)])
+        self.names = Names.outside(system)
         self.top, self.bottom = App(self.names.fresh("top")), App(self.names.fresh("bot"))
         self.signature = {f: n + self.flags(f) for f, n in system.signature.items()}
         self.active = {f: tuple(range(n)) for f, n in system.signature.items()}

@@ -13,9 +13,11 @@ from prover.formats import Unsupported, parse
 from prover.formats.context_sensitive import ContextSensitive
 from prover.formats.reading import parse_with_map
 from prover.formats.writing import FORMATS
+from prover.transform.merging import merge_guards
 from prover.transform.xi import xi
 from tests.conftest import ROOT
 from tests.formats.samples import HALF, TRS, each_format
+from tests.formats.test_rec import NAT
 
 each_writer = pytest.mark.parametrize("format", FORMATS)
 
@@ -74,6 +76,29 @@ def test_xi_says_that_it_ignores_a_strategy():
     result = transform(f"{TRS}(STRATEGY INNERMOST)", "--xi", "--to", "trs")
     assert "innermost" in result.stderr
     assert "INNERMOST" not in result.stdout
+
+
+def test_merging_writes_trs_unless_told_otherwise():
+    text = (ROOT / "problems/branching-even.trs").read_text()
+    merged = merge_guards(parse(text))
+    for options in ([], ["--to", "ari"]):
+        result = transform(text, "--merge-guards", *options)
+        assert (parse(result.stdout), result.stderr) == (merged, "")
+    assert transform(text, "--merge-guards").stdout.startswith("(VAR ")
+    assert "even_is" in transform(text, "--merge-guards", "--xi").stdout
+
+
+def test_merging_says_when_there_is_nothing_to_do():
+    result = transform(TRS, "--merge-guards")
+    assert parse(result.stdout) == HALF
+    assert "no guard is evaluated twice" in result.stderr
+
+
+def test_a_specification_is_converted_with_its_includes(tmp_path):
+    (tmp_path / "main.rec").write_text("REC-SPEC Main : Nat")
+    (tmp_path / "nat.rec").write_text(NAT)
+    result = CliRunner().invoke(command, [str(tmp_path / "main.rec")])
+    assert len(parse(result.stdout).rules) == 3
 
 
 def test_the_output_is_utf_8_in_any_locale():
