@@ -2,11 +2,11 @@
 
 The paper's map calls an argument active or not. Ours tells two kinds of active apart: a flat term
 is a constructor term as soon as its root is a constructor, and so are all its reducts. What a
-pattern binds below the root of a flat term is therefore a constructor term. A map without flat
-entries is usable exactly in the paper's sense.
+pattern binds below a constructor at the root of a flat term is therefore a constructor term. A map
+without flat entries is usable exactly in the paper's sense.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
 
@@ -42,9 +42,9 @@ class ReplacementMap:
             if isinstance(p, Var):
                 bound[p] = max(level, bound.get(p, level))
                 continue
+            has_calls = level == Level.ANY or (level and p.symbol in self.system.defined)
             for i, arg in enumerate(p.args, 1):
-                below = self.levels[p.symbol, i] if level == Level.ANY else Level.CONSTRUCTOR
-                stack.append((arg, below))
+                stack.append((arg, self.levels[p.symbol, i] if has_calls else Level.CONSTRUCTOR))
 
     def level(self, f: str, arguments: list[Level]) -> Level:
         """The level of f(t₁, …, tₙ), given those of its arguments."""
@@ -80,19 +80,21 @@ def full_map(system: System) -> ReplacementMap:
     return ReplacementMap(system, uniform_levels(system, Level.ANY))
 
 
-def least_map(system: System) -> ReplacementMap:
+def least_map(system: System, rules: Iterable[Rule] | None = None) -> ReplacementMap:
+    """The least that is usable for these rules, by default for all."""
+    numbered = system.numbered if rules is None else {rule.number: rule for rule in rules}
     levels = uniform_levels(system, Level.CONSTRUCTOR)
     usable = ReplacementMap(system, levels)
     readers: dict[Slot, list[int]] = {}
-    for rule in system.rules:
+    for rule in numbered.values():
         for f in symbols(rule.lhs, *(b for _, b in rule.conditions)):
             for i in range(1, system.signature[f] + 1):
                 readers.setdefault((f, i), []).append(rule.number)
         for f in symbols(*evaluated(rule)):
             readers.setdefault((f, RESULT), []).append(rule.number)
-    waiting = dict.fromkeys(system.numbered)
+    waiting = dict.fromkeys(numbered)
     while waiting:
-        for slot, level in usable.unmet(system.numbered[waiting.popitem()[0]]):
+        for slot, level in usable.unmet(numbered[waiting.popitem()[0]]):
             levels[slot] = level
             waiting.update(dict.fromkeys(readers.get(slot, ())))
     return usable

@@ -2,7 +2,7 @@ import time
 from importlib import import_module
 
 import prover
-from prover.kernel.interpretations import check_upper
+from prover.kernel.verdict import check_upper
 from prover.runner.strategy import parse_strategy
 from prover.search.task import Found, Task
 from tests.conftest import ROOT
@@ -32,4 +32,5 @@ def findings(rules, goal="runtime", technique="components", **options):
 def best(rules, goal="runtime", **options):
     found = [f for f in findings(rules, goal, **options) if isinstance(f, Found)]
     bounds = [check_upper(rules, goal, f.proof) for f in found]
+    bounds = [bound for bound in bounds if set(rules.start_symbols) <= bound.costs.keys()]
     return min(bounds, key=lambda bound: bound.growth, default=None)

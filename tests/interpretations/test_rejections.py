@@ -17,6 +17,7 @@ from prover.kernel.interpretations import check_part, check_upper
 from tests.interpretations.support import system
 
 PACKAGE = "prover.kernel.interpretations"
+CHECKING = (PACKAGE, "prover.kernel.algebra.syntax")
 COUNTING = {"s": {"sizes": {"1": "s1 + 1"}}}
 INACTIVE = {"active": {}}
 EVEN = "e(0) -> t  e(s(x)) -> t | e(x) -> f  e(s(x)) -> f | e(x) -> t"
@@ -75,6 +76,47 @@ CASES = {
         "natural values",
         "f(s(x)) -> f(x)",
         c({"s": {"sizes": {"1": "s1 + 1/2"}}, "f": {"cost": "2*s1"}}, 1),
+    ),
+    "a matched symbol of weight one half": (
+        "natural values",
+        "f(g(x)) -> f(x)  g(a) -> a",
+        full(
+            {"g": {"cost": "c1 + 1", "sizes": {"1": "s1 + 1/2"}}, "f": {"cost": "c1 + 2*s1"}}, 1
+        ),
+    ),
+    "conditions beside a call in a left-hand side": (
+        "class",
+        "f(g(x)) -> a | x -> y  g(x) -> x",
+        full({"f": {"cost": "2*c1 + 1"}, "g": {"cost": "c1 + 1"}}),
+    ),
+    "a call below a flat call that is matched": (
+        "replacement map",
+        "h(x) -> f(g(k))  f(g(x)) -> p(x, x)  g(a) -> a  k -> a",
+        c(
+            {"h": {"cost": "3"}, "f": {"cost": "c1"}, "g": {"cost": "c1 + 1"}, "k": {"cost": "1"}},
+            map={"active": {}, "flat": {"f": [1], "g": [0, 1], "k": [0]}},
+        ),
+    ),
+    "part with a matched symbol left out": (
+        "coverage",
+        "f(g(x)) -> a  g(a) -> a",
+        full({"f": {"cost": "c1 + 1"}}),
+    ),
+    "a free step that leads back into a condition": (
+        "descent",
+        "f(x) ->= x | x -> b  k ->= f(k)",
+        full(
+            {
+                "f": {"cost": "c1", "budgets": ["c1"]},
+                "k": {"cost": "0"},
+            },
+            rules={"1": {"budgets": [1]}},
+        ),
+    ),
+    "copies in a system that matches a call": (
+        "narrowing",
+        "f(f(x)) -> a",
+        c({"f": {"cost": "1"}}, narrowing=copies({}, ("f", 1, []))),
     ),
     "a constructor with a fractional base": (
         "natural values",
@@ -267,7 +309,7 @@ def lenient():
     original = SourceFileLoader.exec_module
 
     def exec_module(loader, module):
-        if not module.__name__.startswith(PACKAGE):
+        if not module.__name__.startswith(CHECKING):
             return original(loader, module)
         tree = Noting(module.__name__, sites).visit(ast.parse(loader.get_source(module.__name__)))
         module.NOTES = notes
@@ -275,8 +317,9 @@ def lenient():
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(SourceFileLoader, "exec_module", exec_module)
-        patch.setattr("prover.kernel.interpretations", sys.modules[PACKAGE])
-        for name in [name for name in sys.modules if name.startswith(PACKAGE)]:
+        for name in CHECKING:
+            patch.setattr(name, sys.modules[name])
+        for name in [name for name in sys.modules if name.startswith(CHECKING)]:
             patch.delitem(sys.modules, name)
         kernel = import_module(PACKAGE)
     reached = {}

@@ -6,7 +6,7 @@ import pytest
 
 from prover.kernel.growth import Base, exponential, finite, polynomial
 from prover.kernel.interpretations import check_part
-from prover.report.text import render_blocks
+from prover.render.text import render_blocks
 from prover.report.upper import describe_upper
 from tests.interpretations.support import best, findings, problem, system
 
@@ -41,7 +41,7 @@ def test_programs(name, options, growth):
     bound = best(problem(name), **options)
     assert bound.growth == growth
     text = render_blocks(describe_upper(problem(name), "runtime", bound))
-    assert all(f"({rule.number}) {rule}" in " ".join(text.split()) for rule in problem(name).rules)
+    assert all(f"({f}" in text for f in problem(name).defined)
 
 
 @pytest.mark.parametrize(

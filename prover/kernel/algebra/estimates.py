@@ -58,9 +58,13 @@ class Vast:
     """At most `height` exponentials on top of a polynomial, or a tower of them."""
 
     height: int
+    order: Growth | None = None
+    """Its class, if that is known and only the numbers are too large to write down."""
 
     @property
     def growth(self) -> Growth:
+        if self.order is not None:
+            return self.order
         if self.height >= TOWER:
             return finite("a tower of exponentials of height O(n)")
         return finite("2^" * self.height + "poly(n)")
@@ -89,7 +93,9 @@ def greatest(estimates: Iterable[Estimate]) -> Estimate:
     terms: dict[tuple[Base, int], Rational] = {}
     for estimate in estimates:
         if isinstance(estimate, Vast):
-            return Vast(max(other.height for other in estimates))
+            top = max(other.growth for other in estimates)
+            most = max(other.height for other in estimates)
+            return Vast(most, None if top.kind == "finite" else top)
         terms |= {shape: max(k, terms.get(shape, 0)) for shape, k in estimate.terms.items()}
     return Envelope(terms)
 

@@ -10,7 +10,8 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from prover.kernel.errors import Malformed
+from prover.kernel.algebra.allowance import Allowance as Allowance
+from prover.kernel.algebra.allowance import TooLarge as TooLarge
 
 Rational = int | Fraction
 COST = 0
@@ -20,23 +21,6 @@ MAX_BITS = 6000
 MAX_DEGREE = 40
 MAX_DEPTH = 12
 MAX_NODES = 300
-MAX_PRODUCT = 50_000
-
-
-class TooLarge(Malformed):
-    """A computation is past the kernel's limits."""
-
-
-class Allowance:
-    """How many more terms one computation may produce."""
-
-    def __init__(self, terms: int = MAX_PRODUCT) -> None:
-        self.left = terms
-
-    def spend(self, terms: int) -> None:
-        self.left -= terms
-        if self.left < 0:
-            raise TooLarge("a computation has too many terms or cases")
 
 
 # Atoms are tuples led by a tag, so that they sort, and sort the same in every process.

@@ -10,6 +10,7 @@ from fractions import Fraction
 from prover.kernel.algebra.functions import (
     COST,
     MAX,
+    MAX_BITS,
     MAX_DEGREE,
     MIN,
     MONUS,
@@ -31,7 +32,9 @@ from prover.kernel.errors import Malformed, Rejected
 PIECES = {"monus": MONUS, "min": MIN, "max": MAX}
 MAX_LENGTH = 100_000
 MAX_BRACKETS = 40
-NUMBER = r"[0-9]{1,700}(?:/[1-9][0-9]{0,700})?"
+DIGITS = len(str(2**MAX_BITS))
+"""Every number that a function can hold can be read."""
+NUMBER = rf"[0-9]{{1,{DIGITS}}}(?:/[1-9][0-9]{{0,{DIGITS}}})?"
 VARIABLE = r"([cs])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
 
 

@@ -1,5 +1,6 @@
 """Checking interpretations. A certificate states functions, and the bound is derived from them."""
 
+from prover.kernel.algebra.allowance import in_proportion
 from prover.kernel.algebra.compare import holds
 from prover.kernel.algebra.estimates import Envelope, Estimate, greatest
 from prover.kernel.algebra.functions import COST
@@ -13,10 +14,10 @@ from prover.kernel.interpretations.admissible import check_account, check_symbol
 from prover.kernel.interpretations.bound import CheckedInterpretation
 from prover.kernel.interpretations.constraints import Constraint, Constraints
 from prover.kernel.interpretations.copies import check_repeated
+from prover.kernel.interpretations.interpretation import dependencies
 from prover.kernel.interpretations.proof import Proof, read_proof
-from prover.kernel.interpretations.reading import by_potential, term_bounds
-from prover.rewriting.calls import call_graph, component_numbers
-from prover.rewriting.classify import is_cctrs
+from prover.kernel.interpretations.values import by_potential, term_bounds
+from prover.rewriting.calls import component_numbers
 from prover.rewriting.replacement import full_map
 from prover.rewriting.system import Goal, Rule, System
 
@@ -25,11 +26,10 @@ __all__ = ["CheckedInterpretation", "check_part", "check_proof", "check_upper"]
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedInterpretation:
     """Bounds for the start terms that use only those defined symbols that the proof covers."""
-    if not is_cctrs(system) or any(rule.cost > 1 for rule in system.rules):
-        raise Rejected("class", "an interpretation needs a CCTRS whose rules cost at most 1")
-    proof = read_proof(system, data)
-    _check(proof, goal)
-    values, costs = _read_off(system, goal, proof)
+    with in_proportion(system, data):
+        proof = read_proof(system, goal, data)
+        _check(proof, goal)
+        values, costs = _read_off(system, goal, proof)
     own = {f: Bound(cost) for f, cost in costs.items()}
     bound = CheckedInterpretation(greatest(costs.values()), proof, values, costs=own)
     for printed in (bound.estimate, *values.values()):
@@ -58,15 +58,15 @@ def _check(proof: Proof, goal: Goal) -> None:
         raise Rejected("replacement map", "for cdc and in Recipe A every argument is active")
     if proof.recipe != "c" and interpretation.dimension:
         raise Rejected("recipe", "only Recipe C has sizes")
-    check_usable(replacement)
+    rules = interpretation.rules
+    check_usable(replacement, rules)
     check_repeated(proof.narrowed, replacement)
-    for f, callees in call_graph(system).items():
-        for g in callees:
+    for f, needed in dependencies(system).items():
+        for g in needed:
             if f in interpretation.symbols and g not in interpretation.symbols:
-                raise Rejected("coverage", f"{f} calls {g}, which has no interpretation")
+                raise Rejected("coverage", f"the rules of {f} use {g}, which has no interpretation")
     for f in interpretation.symbols:
         check_symbol(interpretation, f)
-    rules = [rule for rule in system.rules if rule.lhs.symbol in interpretation.symbols]
     for rule in rules:
         check_account(interpretation, rule)
     component_of = component_numbers(system)
@@ -81,7 +81,7 @@ def _failure(rule: Rule, constraint: Constraint) -> str:
         "size": f"size {constraint.number} must not grow",
         "condition": f"condition {constraint.number} must be paid for",
         "step": "the step and its result must be paid for",
-        "descent": "a condition calls its own symbol again, so the own cost must be positive",
+        "descent": "a condition may call its own symbol again, so the own cost must be positive",
         "advance": "the own cost must cover the advances",
     }[constraint.kind]
     left, right = (write_function(p)[:300] for p in (constraint.left, constraint.right))
@@ -93,7 +93,7 @@ def _read_off(
 ) -> tuple[dict[int, Estimate], dict[str, Estimate]]:
     """Bounds on the components of the arguments, and on the cost of each start symbol."""
     interpretation = proof.interpretation
-    starts = [f for f in system.defined if f in interpretation.symbols]
+    starts = [f for f in proof.part.starts if f in interpretation.symbols]
     if goal == "runtime":
         if proof.potential:
             raise Rejected("potential", "it bounds cdc only")

@@ -3,7 +3,7 @@
 Non-negativity is checked as each function is read.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 from prover.kernel.algebra.functions import (
     COST,
@@ -24,8 +24,8 @@ from prover.rewriting.terms import is_linear, subterm_at, variables
 from prover.rewriting.unification import clash
 
 
-def check_usable(replacement: ReplacementMap) -> None:
-    for rule in replacement.system.rules:
+def check_usable(replacement: ReplacementMap, rules: Iterable[Rule]) -> None:
+    for rule in rules:
         for (f, i), level in replacement.unmet(rule):
             place = f"a call of {f}" if i == RESULT else f"argument {i} of {f}"
             claim = "flat" if i == RESULT or replacement.levels[f, i] else "inactive"
@@ -42,9 +42,9 @@ def check_symbol(interpretation: Interpretation, f: str) -> None:
     for p in functions:
         check_monotone(p, active, f"a function of {f}")
     _check_slope(meaning.own, active, f"the own cost of {f}")
-    # Values are rounded down. A pattern's value must be exact, so constructors may not need that.
-    if f not in interpretation.system.defined and not all(map(_is_whole, functions)):
-        raise Rejected("natural values", f"the constructor {f} has a fraction in its functions")
+    # Values are rounded down. A pattern's value must be exact, so its symbols may not need that.
+    if f in interpretation.exact and not all(map(_is_whole, functions)):
+        raise Rejected("natural values", f"{f} may stand in a pattern, and has a fraction")
 
 
 def check_account(interpretation: Interpretation, rule: Rule) -> None:

@@ -4,8 +4,9 @@ They are the same for unknown coefficients and for numbers. docs/upper-bounds.md
 
 An attempt starts with the rule's budgets and its advance. For condition j it sets Hⱼ(aⱼ) aside,
 and gets Hⱼ(bⱼ) back on success. Past the last condition that can fail, the own cost joins in, less
-all advances, and pays 1 for the step. What is left in the end must cover r. Once condition j has
-succeeded, size(aⱼ) ≥ size(bⱼ) is a fact; when the facts contradict each other, nothing more is due.
+all advances and less 1. What is left in the end, with that 1, must cover the rule's cost and r.
+Once condition j has succeeded, size(aⱼ) ≥ size(bⱼ) is a fact; when the facts contradict each other,
+nothing more is due.
 """
 
 from collections.abc import Iterator, Mapping
@@ -15,7 +16,7 @@ from itertools import count
 from typing import Literal
 
 from prover.kernel.algebra.compare import contradictory, has_unknowns
-from prover.kernel.algebra.functions import COST, ONE, ZERO, Function, Variable, total
+from prover.kernel.algebra.functions import COST, ONE, ZERO, Function, Variable, constant, total
 from prover.kernel.interpretations.interpretation import RUNNING, Interpretation, Value, apply
 from prover.rewriting.calls import fallible
 from prover.rewriting.system import Rule
@@ -164,7 +165,9 @@ class Constraints:
         own = apply(self.meaning.own, self.arguments)
         advances = total(map(self._advance, rivals(self.interpretation, self.rule)))
         called = symbols(*(a for a, _ in self.rule.conditions[:m]))
-        if any(component_of.get(g) == component_of[self.rule.lhs.symbol] for g in called):
+        recurs = any(component_of.get(g) == component_of[self.rule.lhs.symbol] for g in called)
+        # Free steps can bring a call back from any condition, so then no descent may be free.
+        if recurs or (m and self.interpretation.has_free_rules):
             yield Constraint("descent", 0, own, advances + ONE)
         elif m and advances:
             yield Constraint("advance", 0, own, advances)
@@ -178,7 +181,8 @@ class Constraints:
             if j == m:
                 left, right = left - advance + own, right - advance + advances + ONE
             if j == len(self.conditions):
-                yield Constraint("step", 0, left, right + self.result[COST], facts)
+                due = constant(self.rule.cost - 1) + self.result[COST]
+                yield Constraint("step", 0, left, right + due, facts)
             else:
                 aside, back = self._helper(j + 1, COST)
                 yield Constraint("condition", j + 1, left, right + aside, facts)

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from prover.kernel.errors import Rejected
+from prover.rewriting.classify import first_nonlinear, is_cctrs
 from prover.rewriting.replacement import ReplacementMap
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import (
@@ -17,7 +18,6 @@ from prover.rewriting.terms import (
     Term,
     Var,
     flatten,
-    is_linear,
     substitute,
     subterms,
     variables,
@@ -54,11 +54,11 @@ def instance(rule: Rule, name: str, call: App) -> Rule | None:
         return None
     lhs = App(name, tuple(theta.get(x, x) for x in holes.values()))
     conditions = tuple(Condition(substitute(a, theta), b) for a, b in rule.conditions)
-    return Rule(rule.number, lhs, substitute(rule.rhs, theta), conditions)
+    return Rule(rule.number, lhs, substitute(rule.rhs, theta), conditions, rule.cost)
 
 
 def narrow(system: System, copies: Mapping[str, App], entries: Sequence[Entry]) -> Narrowed:
-    if not all(is_linear(p) for r in system.rules for p in (r.lhs, *(b for _, b in r.conditions))):
+    if not is_cctrs(system) or first_nonlinear(system):
         raise Rejected("narrowing", "only a strong CCTRS can have copies")
     for name, call in copies.items():
         if name in system.signature or not system.is_basic(call):
@@ -92,7 +92,7 @@ def narrow(system: System, copies: Mapping[str, App], entries: Sequence[Entry]) 
         backwards = [
             Condition(replace_calls(system, a, rename), b) for a, b in reversed(rule.conditions)
         ]
-        rules.append(Rule(number, rule.lhs, rhs, tuple(reversed(backwards))))
+        rules.append(Rule(number, rule.lhs, rhs, tuple(reversed(backwards)), rule.cost))
     signature = {**system.signature, **{g: len(variables(call)) for g, call in copies.items()}}
     return Narrowed(System(tuple(rules), signature), copies, entries)
 

@@ -1,12 +1,13 @@
 """One scheme for Recipes A, B and C. The value of a term is a cost and a vector of sizes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from prover.kernel.algebra.functions import COST, ZERO, Function, Variable, total, variable
 from prover.rewriting.replacement import ReplacementMap
-from prover.rewriting.system import System
+from prover.rewriting.system import Rule, System
+from prover.rewriting.terms import symbols as symbols_in
 
 
 @dataclass(frozen=True)
@@ -88,6 +89,28 @@ class Interpretation:
             for m in self.symbols[c].own.terms
         )
 
+    @cached_property
+    def exact(self) -> frozenset[str]:
+        """The symbols whose values may not be rounded: those that a pattern may hold."""
+        inner = symbols_in(*(arg for rule in self.system.rules for arg in rule.lhs.args))
+        return frozenset([*self.system.constructors, *inner])
+
+    @cached_property
+    def has_free_rules(self) -> bool:
+        return any(not rule.cost for rule in self.system.rules)
+
+    @property
+    def rules(self) -> list[Rule]:
+        """Those of the symbols that are interpreted."""
+        return [rule for rule in self.system.rules if rule.lhs.symbol in self.symbols]
+
+    def of(self, names: Iterable[str]) -> "Interpretation":
+        """For these symbols alone."""
+        symbols = {f: self.symbols[f] for f in names}
+        numbers = [rule.number for f in symbols for rule in self.system.defined.get(f, ())]
+        accounts = {number: self.account(number) for number in numbers}
+        return Interpretation(self.replacement, self.dimension, symbols, accounts)
+
     def account(self, rule: int) -> Account:
         return self.accounts.get(rule) or Account()
 
@@ -98,3 +121,11 @@ class Interpretation:
 def passing_on(replacement: ReplacementMap, f: str) -> Function:
     """The least own cost that f may have: the sum of the costs of its active arguments."""
     return total(variable(i, COST) for i in replacement.active(f))
+
+
+def dependencies(system: System) -> dict[str, list[str]]:
+    """The defined symbols in the rules of each: those that it calls, and those that it matches."""
+    return {
+        f: [g for rule in rules for g in symbols_in(*rule.terms) if g in system.defined]
+        for f, rules in system.defined.items()
+    }

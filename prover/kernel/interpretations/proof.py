@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from prover.kernel.algebra.functions import COST, Allowance, Function
 from prover.kernel.algebra.syntax import parse_function
-from prover.kernel.errors import Malformed
+from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import (
     Json,
     as_integer,
@@ -22,9 +22,11 @@ from prover.kernel.interpretations.interpretation import (
     Meaning,
     passing_on,
 )
-from prover.kernel.interpretations.reading import Potential
+from prover.kernel.interpretations.values import Potential
+from prover.kernel.matchbounds.closure import Part, read_part
+from prover.rewriting.classify import is_cctrs
 from prover.rewriting.replacement import RESULT, Level, ReplacementMap, full_map, uniform_levels
-from prover.rewriting.system import Rule, System
+from prover.rewriting.system import Goal, Rule, System
 from prover.rewriting.terms import App, unflatten, variables
 
 MAX_SIZES = 200
@@ -36,14 +38,20 @@ class Proof:
     narrowed: Narrowed
     interpretation: Interpretation
     potential: Potential | None = None
+    part: Part = field(kw_only=True)
+    """The rules that are narrowed and interpreted."""
 
 
-def read_proof(original: System, data: Json) -> Proof:
-    optional = ("sizes", "narrowing", "map", "rules", "potential")
+def read_proof(whole: System, goal: Goal, data: Json) -> Proof:
+    optional = ("kind", "sizes", "reachable", "narrowing", "map", "rules", "potential")
     record = as_record(data, "the upper bound", ("recipe", "symbols"), optional)
     if record["recipe"] not in ("a", "b", "c"):
         raise Malformed('the recipe must be "a", "b" or "c"')
     dimension = as_integer(record.get("sizes", 0), "the number of sizes", 0, MAX_SIZES)
+    part = read_part(whole, goal, record)
+    original = part.system
+    if not can_be_interpreted(original):
+        raise Rejected("class", "an interpretation needs a CCTRS, or a system without conditions")
     narrowed = _narrowed(original, record["narrowing"]) if "narrowing" in record else None
     system = narrowed.system if narrowed else original
     replacement = _map(system, record["map"]) if "map" in record else full_map(system)
@@ -63,7 +71,12 @@ def read_proof(original: System, data: Json) -> Proof:
         narrowed or Narrowed(original),
         Interpretation(replacement, dimension, symbols, accounts),
         reader.potential(record["potential"]) if "potential" in record else None,
+        part=part,
     )
+
+
+def can_be_interpreted(system: System) -> bool:
+    return is_cctrs(system) or not any(rule.conditions for rule in system.rules)
 
 
 def _by_symbol(system: System, data: Json, what: str) -> dict[str, Json]:

@@ -12,7 +12,9 @@ DECLARATIONS = (
         (
             RECIPE,
             Choice(
-                "sizes", "sorts", ("none", "nodes", "length", "depth", "sorts", "parts", "flags")
+                "sizes",
+                "sorts",
+                ("none", "nodes", "length", "depth", "sorts", "parts", "flags", "ranks"),
             ),
             Choice("growth", "polynomial", ("polynomial", "exponential", "rational", "beyond")),
             Count("degree", 3, 0, 6),

@@ -25,36 +25,38 @@ from prover.kernel.interpretations.constraints import Constraints
 from prover.kernel.interpretations.interpretation import apply
 from prover.rewriting.calls import evaluated
 from prover.rewriting.terms import App, subterms
-from prover.search.interpretations.candidate import Draft, variables_at
+from prover.search.interpretations.candidate import Candidate, variables_at
 
+Atoms = Mapping[str, Sequence[Function]]
+"""For each symbol of a group, what its template is built from."""
 Place = tuple[int, int]
 """An argument and a component."""
 MAX_PIECES = 8
 MAX_OFFSETS = 2
 
 
-def choose_atoms(draft: Draft, group: Sequence[str], k: int) -> dict[str, list[Function]]:
-    """For each symbol, the atoms of its template for component k."""
-    places = _relevant(draft, group, k)
+def choose_atoms(candidate: Candidate, group: Sequence[str], k: int) -> Atoms:
+    """For the templates of component k."""
+    places = _relevant(candidate, group, k)
     atoms = {f: variables_at(own) for f, own in places.items()}
-    if draft.task.options["pieces"]:
-        for f, pieces in _pieces(draft, group, k, places).items():
-            if k in draft.measures.flags:
+    if candidate.task.options["pieces"]:
+        for f, pieces in _pieces(candidate, group, k, places).items():
+            if k in candidate.measures.flags:
                 pieces = [indicator(p) for p in pieces]
-            atoms[f] = list(dict.fromkeys(atoms[f] + monotone(draft, f, pieces)))
+            atoms[f] = list(dict.fromkeys(atoms[f] + monotone(candidate, f, pieces)))
     return atoms
 
 
-def monotone(draft: Draft, f: str, functions: Iterable[Function]) -> list[Function]:
+def monotone(candidate: Candidate, f: str, functions: Iterable[Function]) -> list[Function]:
     """Those that f may have."""
-    active = draft.replacement.active(f)
+    active = candidate.replacement.active(f)
     return [p for p in functions if all(x.argument not in active for x in decreasing_in(p))]
 
 
-def counts(draft: Draft, atoms: Iterable[Function]) -> list[Function]:
+def counts(candidate: Candidate, atoms: Iterable[Function]) -> list[Function]:
     """The atoms that are sizes themselves, and no flags."""
     sizes = [p for p in atoms if p.is_linear]
-    return [p for p in sizes if p.variables()[0].component not in draft.measures.flags]
+    return [p for p in sizes if p.variables()[0].component not in candidate.measures.flags]
 
 
 def indicator(p: Function) -> Function:
@@ -67,35 +69,35 @@ def indicator(p: Function) -> Function:
     return piece(MIN, ONE, p)
 
 
-def _relevant(draft: Draft, group: Sequence[str], k: int) -> dict[str, list[Place]]:
+def _relevant(candidate: Candidate, group: Sequence[str], k: int) -> dict[str, list[Place]]:
     """The places that patterns inspect, and those that flow into a place that matters."""
     found: dict[str, set[Place]] = {f: set() for f in group}
-    with draft.trial(group):
+    with candidate.trial(group):
         changed = True
         while changed:
             changed = False
             for f in group:
                 probe = total(variables_at(sorted(found[f])))
                 if k == COST:
-                    draft.symbols[f] = replace(draft.symbols[f], own=probe)
+                    candidate.symbols[f] = replace(candidate.symbols[f], own=probe)
                 else:
-                    draft.set_size(f, k, probe)
-            for rule in draft.constraints(group):
-                f, used = rule.rule.lhs.symbol, _used(draft, rule, k)
-                inspects = k != COST or draft.is_recursive(rule.rule)
-                for i, component in draft.arguments(f):
+                    candidate.set_size(f, k, probe)
+            for rule in candidate.constraints(group, k):
+                f, used = rule.rule.lhs.symbol, _used(candidate, rule, k)
+                inspects = k != COST or candidate.is_recursive(rule.rule)
+                for i, component in candidate.arguments(f):
                     size = rule.arguments[i - 1][component]
                     if (inspects and size.constant) or used.intersection(size.variables()):
                         changed |= (i, component) not in found[f]
                         found[f].add((i, component))
-            changed &= any(map(draft.is_recursive, draft.rules(group)))
+            changed &= any(map(candidate.is_recursive, candidate.rules(group)))
     return {f: sorted(places) for f, places in found.items()}
 
 
-def _used(draft: Draft, rule: Constraints, k: int) -> set[Variable]:
+def _used(candidate: Candidate, rule: Constraints, k: int) -> set[Variable]:
     used = set(rule.result[k].variables())
     for a, b in reversed(rule.conditions):
-        for component in range(draft.measures.dimension + 1):
+        for component in range(candidate.measures.dimension + 1):
             paid, tested = component == k == COST, b[component].constant > 0
             if paid or tested or used.intersection(b[component].variables()):
                 used.update(a[component].variables())
@@ -103,9 +105,9 @@ def _used(draft: Draft, rule: Constraints, k: int) -> set[Variable]:
 
 
 def _pieces(
-    draft: Draft, group: Sequence[str], k: int, places: Mapping[str, Sequence[Place]]
+    candidate: Candidate, group: Sequence[str], k: int, places: Mapping[str, Sequence[Place]]
 ) -> dict[str, list[Function]]:
-    rules = list(draft.constraints(group))
+    rules = list(candidate.constraints(group, k))
     found: dict[str, dict[Function, None]] = {f: {} for f in group}
 
     def offer(f: str, p: Function) -> bool:
@@ -136,7 +138,7 @@ def _pieces(
         wave = {f: seed} if offer(f, seed) else {}
         visited = set(wave)
         while wave:
-            draft.task.seconds_left()
+            candidate.task.seconds_left()
             reached = {}
             for caller, g, arguments in calls:
                 if g in wave and (h := caller.rule.lhs.symbol) not in visited:
@@ -146,7 +148,7 @@ def _pieces(
             wave = reached
             visited.update(reached)
     for rule in rules:
-        for p in _from_patterns(draft, rule, k, places[rule.rule.lhs.symbol]):
+        for p in _from_patterns(candidate, rule, k, places[rule.rule.lhs.symbol]):
             offer(rule.rule.lhs.symbol, p)
     return {f: list(pieces)[: 3 * MAX_PIECES] for f, pieces in found.items()}
 
@@ -186,22 +188,22 @@ def _branches(d: Function) -> list[Function]:
 
 
 def _from_patterns(
-    draft: Draft, rule: Constraints, k: int, places: Sequence[Place]
+    candidate: Candidate, rule: Constraints, k: int, places: Sequence[Place]
 ) -> Iterator[Function]:
     """Tests of an argument for 0, and comparisons of two arguments that shrink together."""
-    growing = [place for place in places if place[1] not in draft.measures.flags]
+    growing = [place for place in places if place[1] not in candidate.measures.flags]
     inspected = [(i, c) for i, c in growing if rule.arguments[i - 1][c].constant]
     for x in variables_at(inspected):
         if k != COST:
             yield from (piece(MIN, ONE, x), piece(MONUS, x, ONE), piece(MONUS, ONE, x))
-    if draft.is_recursive(rule.rule):
+    if candidate.is_recursive(rule.rule):
         for (i, c), (j, d) in combinations(inspected, 2):
             x, y = variable(i, c), variable(j, d)
             if i != j:
                 yield piece(MIN, x, y)
             if i != j and k != COST:
                 yield from (piece(MONUS, x, y), piece(MONUS, y, x))
-            if i != j and k in draft.measures.flags:
+            if i != j and k in candidate.measures.flags:
                 yield from (piece(MONUS, x + ONE, y), piece(MONUS, y + ONE, x))
     alike = variables_at(place for place in growing if place[1] == k)
     if k != COST and len(alike) <= 3:

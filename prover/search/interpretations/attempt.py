@@ -1,61 +1,76 @@
 """What the techniques for upper bounds begin and end with."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from prover.kernel.errors import CertificateError
-from prover.kernel.growth import Growth, polynomial
-from prover.kernel.interpretations import check_upper
+from prover.kernel.interpretations import check_proof
 from prover.kernel.interpretations.copies import Narrowed
-from prover.kernel.interpretations.interpretation import Interpretation
-from prover.kernel.interpretations.proof import Proof
-from prover.rewriting.classify import is_cctrs
+from prover.kernel.interpretations.interpretation import Interpretation, dependencies
+from prover.kernel.interpretations.proof import Proof, can_be_interpreted
+from prover.kernel.matchbounds.closure import Part
+from prover.rewriting.graphs import components, reachable
 from prover.rewriting.replacement import ReplacementMap, full_map, least_map
+from prover.search.interpretations.certifying import write_proof
 from prover.search.interpretations.potentials import potentials
 from prover.search.interpretations.specialising import choose_copies
 from prover.search.interpretations.tidy import tidy
-from prover.search.interpretations.writing import write_proof
+from prover.search.matchbounds.starting import reachable_part
 from prover.search.task import Found, Task
 
 
-def prepare(task: Task) -> tuple[Narrowed, ReplacementMap] | None:
-    """The system to interpret and its map, or None if the attempt does not apply."""
-    if not is_cctrs(task.system) or any(rule.cost > 1 for rule in task.system.rules):
+@dataclass(frozen=True)
+class Scope:
+    """What must be interpreted for bounds on some start symbols."""
+
+    part: Part
+    narrowed: Narrowed
+    replacement: ReplacementMap
+    groups: Sequence[Sequence[str]]
+    """Of symbols that depend on each other. Each comes after those that it depends on."""
+
+
+def prepare(task: Task, starts: Collection[str]) -> Scope | None:
+    """None if the attempt does not apply."""
+    part = reachable_part(task)
+    if not can_be_interpreted(part.system):
         return None
-    narrowed = (
-        choose_copies(task.system, task.goal) if task.options["narrow"] else Narrowed(task.system)
-    )
+    narrowed: Narrowed | None = Narrowed(part.system)
+    if task.options["narrow"]:
+        if "copies" not in task.memory:
+            task.memory["copies"] = choose_copies(part.system, task.goal)
+        narrowed = task.memory["copies"]
     if narrowed is None:
         return None
+    system, graph = narrowed.system, dependencies(narrowed.system)
+    needed = set(reachable(graph, starts))
+    rules = [rule for rule in system.rules if rule.lhs.symbol in needed]
     full = task.goal == "derivational" or task.options["recipe"] == "a"
-    return narrowed, (full_map if full else least_map)(narrowed.system)
+    groups = [group for group in components(graph) if group[0] in needed]
+    return Scope(part, narrowed, full_map(system) if full else least_map(system, rules), groups)
 
 
-def useful_degrees(task: Task, most: int) -> range:
-    """The degrees up to `most` of the polynomial bounds that would be new and may be true."""
-    known = task.known()
-    degrees = [
-        d
-        for d in range(most + 1)
-        if (known.lower is None or known.lower <= polynomial(d)) and improves(task, polynomial(d))
-    ]
-    return range(degrees[0], degrees[-1] + 1) if degrees else range(0)
+def conclude(task: Task, scope: Scope, interpretation: Interpretation) -> Iterator[Found]:
+    """The certificates for a solution, as far as the kernel accepts them.
 
-
-def improves(task: Task, growth: Growth) -> bool:
-    best = task.known().upper
-    return best is None or growth < best
-
-
-def conclude(task: Task, narrowed: Narrowed, interpretation: Interpretation) -> Iterator[Found]:
-    """The certificates for a solution. The kernel may be short of one that Z3 found."""
-    proof = Proof(task.options["recipe"], narrowed, tidy(task, interpretation))
-    with suppress(CertificateError):
-        growth = check_upper(task.system, task.goal, data := write_proof(proof)).growth
-        yield Found(data)
-        if task.goal == "derivational":
-            for potential in potentials(task, proof.interpretation, growth):
+    If it is past the kernel's limits, the first half of its groups is tried, and so on.
+    """
+    groups = [group for group in scope.groups if group[0] in interpretation.symbols]
+    tidied = tidy(task, interpretation)
+    while True:
+        covered = [*tidied.system.constructors, *(f for group in groups for f in group)]
+        proof = Proof(task.options["recipe"], scope.narrowed, tidied.of(covered), part=scope.part)
+        with suppress(CertificateError):
+            growth = check_proof(task.system, task.goal, data := write_proof(proof)).growth
+            break
+        if not (groups := groups[: len(groups) // 2]) or task.goal == "derivational":
+            return
+        task.seconds_left()
+    yield Found(data)
+    if task.goal == "derivational" and len(covered) == len(tidied.system.signature):
+        for potential in potentials(task, proof.interpretation, growth):
+            with suppress(CertificateError):
                 data = write_proof(replace(proof, potential=potential))
-                if check_upper(task.system, task.goal, data).growth < growth:
+                if check_proof(task.system, task.goal, data).growth < growth:
                     yield Found(data)

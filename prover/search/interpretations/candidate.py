@@ -1,24 +1,45 @@
 """An interpretation under construction."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TypeVar
 
-from prover.kernel.algebra.functions import COST, Function, variable
+from prover.kernel.algebra.functions import COST, Function, TooLarge, variable
 from prover.kernel.interpretations.constraints import Constraints
-from prover.kernel.interpretations.interpretation import Account, Interpretation, Meaning
+from prover.kernel.interpretations.interpretation import (
+    Account,
+    Interpretation,
+    Meaning,
+    Value,
+    apply,
+)
 from prover.rewriting.calls import component_numbers, evaluated
 from prover.rewriting.replacement import ReplacementMap
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import symbols
+from prover.search.interpretations.inequalities import Infeasible, Query
 from prover.search.interpretations.measures import Measures
 from prover.search.interpretations.solver import Solver
 from prover.search.task import Task
 
+T = TypeVar("T")
+
+
+class _SizesAlone(Interpretation):
+    def evaluate(self, f: str, arguments: Sequence[Value]) -> dict[int, Function]:
+        return {k: apply(p, arguments) for k, p in self.symbols[f].sizes.items()}
+
+
+def _frozen(value: object) -> Hashable:
+    if isinstance(value, dict):
+        return tuple([(key, _frozen(entry)) for key, entry in value.items()])
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
 
 @dataclass
-class Draft:
+class Candidate:
     task: Task
     replacement: ReplacementMap
     measures: Measures
@@ -42,12 +63,48 @@ class Draft:
         return component_numbers(self.system)
 
     def rules(self, group: Iterable[str]) -> list[Rule]:
-        return [rule for f in group for rule in self.system.defined[f]]
+        return [rule for f in group for rule in self.system.defined.get(f, ())]
 
-    def constraints(self, group: Iterable[str]) -> Iterator[Constraints]:
+    @cached_property
+    def _sizes_alone(self) -> Interpretation:
+        return _SizesAlone(self.replacement, self.measures.dimension, self.symbols, self.accounts)
+
+    def constraints(self, group: Iterable[str], k: int = COST) -> Iterator[Constraints]:
+        """With what is needed for component k."""
         for rule in self.rules(group):
             self.task.seconds_left()
-            yield Constraints(self.interpretation, rule)
+            yield Constraints(self.interpretation if k == COST else self._sizes_alone, rule)
+
+    def query(self, group: Iterable[str]) -> Query:
+        return Query(self.task, whole=not self.interpretation.exact.isdisjoint(group))
+
+    def recall(self, work: Callable[..., T], group: Collection[str], *more: object) -> T:
+        """work(self, group, *more), unless an attempt has done it before on equal inputs."""
+        rules = self.rules(group)
+        used = symbols(*(t for rule in rules for t in rule.terms))
+        slots = [(f, i) for f in used for i in range(self.system.signature[f] + 1)]
+        key = _frozen(
+            [
+                (work, group, more, self.task.options["recipe"], self.task.options["pieces"]),
+                (self.measures.dimension, sorted(self.measures.flags)),
+                [(rule, vars(self.interpretation.account(rule.number))) for rule in rules],
+                [(m.own, m.budgets, m.sizes) for m in map(self.symbols.__getitem__, used)],
+                [(self.replacement.levels[slot], self.measures.of(slot)) for slot in slots],
+                self.interpretation.constructor_terms_are_free,
+            ]
+        )
+        if key not in self.task.memory:
+            try:
+                self.task.memory[key] = work(self, group, *more)
+            except (Infeasible, TooLarge):
+                self.task.memory[key] = Infeasible
+        if self.task.memory[key] is Infeasible:
+            raise Infeasible
+        result: T = self.task.memory[key]
+        return result
+
+    def has_every_size(self, f: str) -> bool:
+        return len(self.symbols[f].sizes) == self.measures.dimension
 
     def is_recursive(self, rule: Rule) -> bool:
         own = self.component_of[rule.lhs.symbol]

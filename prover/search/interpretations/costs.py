@@ -4,7 +4,7 @@ In Recipe C a cost is Σ cᵢ·pᵢ(sizes) + p₀(sizes). The constraints on the
 p₀, so the slopes are found first, and then p₀ is linear in its unknowns even for nested calls.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -29,35 +29,40 @@ from prover.kernel.interpretations.interpretation import RUNNING, passing_on
 from prover.rewriting.calls import fallible
 from prover.rewriting.terms import is_linear, positions, symbols, variables
 from prover.rewriting.unification import clash
-from prover.search.interpretations.atoms import choose_atoms, counts, indicator
+from prover.search.interpretations.atoms import Atoms, choose_atoms, counts, indicator
 from prover.search.interpretations.budgets import held, share_budgets
-from prover.search.interpretations.candidate import Draft, Snapshot
-from prover.search.interpretations.inequalities import Infeasible, Problem
+from prover.search.interpretations.candidate import Candidate, Snapshot
+from prover.search.interpretations.inequalities import Infeasible, Query
 from prover.search.interpretations.sizes import is_fact, weighted
 from prover.search.interpretations.templates import Shape, Templates, climb
 
-Atoms = Mapping[str, Sequence[Function]]
 # Of two proofs with one total, the plainer has more in the own cost, and budgets before advances.
 BUDGET_PRICE, ADVANCE_PRICE = Fraction(101, 100), Fraction(3, 100)
 
 
-def find_costs(draft: Draft, group: Sequence[str], tuples: Sequence[str], degree: int) -> None:
+def find_costs(
+    candidate: Candidate, group: Sequence[str], tuples: Sequence[str], degree: int
+) -> None:
     """Raises Infeasible if no template fits."""
     for f in group:
-        budgets = share_budgets(draft.system.defined[f])
-        own, empty = passing_on(draft.replacement, f), tuple(total(()) for _ in budgets)
-        draft.symbols[f] = replace(draft.symbols[f], own=own, budgets=empty)
-        for rule in draft.system.defined[f]:
-            account = draft.interpretation.account(rule.number)
-            draft.accounts[rule.number] = replace(account, budgets=held(budgets, rule))
-    atoms, growth = choose_atoms(draft, group, COST), draft.task.options["growth"]
-    if draft.task.options["recipe"] != "c":
-        draft.adopt(climb(growth, range(degree + 1), partial(_single, draft, atoms)))
+        budgets = share_budgets(candidate.system.defined[f])
+        own, empty = passing_on(candidate.replacement, f), tuple(total(()) for _ in budgets)
+        candidate.symbols[f] = replace(candidate.symbols[f], own=own, budgets=empty)
+        for rule in candidate.system.defined[f]:
+            account = candidate.interpretation.account(rule.number)
+            candidate.accounts[rule.number] = replace(account, budgets=held(budgets, rule))
+    atoms, growth = candidate.recall(choose_atoms, group, COST), candidate.task.options["growth"]
+    if candidate.task.options["recipe"] != "c":
+        candidate.adopt(climb(growth, range(degree + 1), partial(candidate.recall, _single, atoms)))
         return
-    if not all(holds(p, facts) for p, facts in _demands(draft, atoms, _has_cost)):
+    if candidate.recall(_needs_slopes, atoms):
         degrees = range(min(max(degree, 1), 2) + 1)
-        draft.adopt(climb(growth, degrees, partial(_slopes, draft, atoms, tuples)))
-    draft.adopt(climb(growth, range(degree + 1), partial(_offsets, draft, atoms)))
+        candidate.adopt(climb(growth, degrees, partial(candidate.recall, _slopes, atoms, tuples)))
+    candidate.adopt(climb(growth, range(degree + 1), partial(candidate.recall, _offsets, atoms)))
+
+
+def _needs_slopes(candidate: Candidate, atoms: Atoms) -> bool:
+    return not all(holds(p, facts) for p, facts in _demands(candidate, atoms, _has_cost))
 
 
 def _has_cost(m: Monomial) -> bool:
@@ -65,122 +70,124 @@ def _has_cost(m: Monomial) -> bool:
 
 
 def _demands(
-    draft: Draft, atoms: Atoms, wanted: Callable[[Monomial], bool]
+    candidate: Candidate, atoms: Atoms, wanted: Callable[[Monomial], bool]
 ) -> Iterator[tuple[Function, Sequence[Function]]]:
-    for rule in draft.constraints(atoms):
-        for constraint in rule.cost(draft.component_of):
+    for rule in candidate.constraints(atoms):
+        for constraint in rule.cost(candidate.component_of):
             terms = constraint.difference.terms
             yield Function({m: k for m, k in terms.items() if wanted(m)}), constraint.facts
 
 
 def _finish(
-    draft: Draft, problem: Problem, atoms: Atoms, wanted: Callable[[Monomial], bool], *more: str
+    candidate: Candidate, query: Query, atoms: Atoms, wanted: Callable[[Monomial], bool], *more: str
 ) -> None:
-    for p, facts in _demands(draft, atoms, wanted):
-        problem.require(p, facts)
-    draft.transform([*atoms, *more], draft.solver.optimum(problem))
+    for p, facts in _demands(candidate, atoms, wanted):
+        query.require(p, facts)
+    candidate.transform([*atoms, *more], candidate.solver.optimum(query))
 
 
-def _extend(draft: Draft, f: str, template: Callable[..., Function]) -> None:
+def _extend(candidate: Candidate, f: str, template: Callable[..., Function]) -> None:
     """Add a new template to the own cost and to each budget."""
-    meaning = draft.symbols[f]
+    meaning = candidate.symbols[f]
     budgets = tuple(p + template(price=BUDGET_PRICE) for p in meaning.budgets)
-    draft.symbols[f] = replace(meaning, own=meaning.own + template(), budgets=budgets)
+    candidate.symbols[f] = replace(meaning, own=meaning.own + template(), budgets=budgets)
 
 
-def _extend_helper(draft: Draft, rule: Constraints, j: int, template: Function) -> None:
-    helper = draft.interpretation.account(rule.rule.number).helper(j, COST)
-    draft.set_helper(rule.rule, j, COST, helper + template)
+def _extend_helper(candidate: Candidate, rule: Constraints, j: int, template: Function) -> None:
+    helper = candidate.interpretation.account(rule.rule.number).helper(j, COST)
+    candidate.set_helper(rule.rule, j, COST, helper + template)
 
 
 def _recurs(rule: Constraints, j: int, atoms: Atoms) -> bool:
     return any(g in atoms for g in symbols(rule.rule.conditions[j - 1].term))
 
 
-def _single(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
+def _single(candidate: Candidate, atoms: Atoms, shape: Shape) -> Snapshot:
     """Recipes A and B, where the cost is the only measure."""
-    templates = Templates(Problem(draft.task), ())
-    with draft.trial(list(atoms)) as result:
-        for rule in list(draft.constraints(atoms)):
+    templates = Templates(candidate.query(atoms), ())
+    with candidate.trial(list(atoms)) as result:
+        for rule in list(candidate.constraints(atoms)):
             for j in range(1, len(rule.conditions) + 1):
                 basis = templates.basis([variable(RUNNING, COST)], Shape(max(1, shape.degree)))[1:]
                 # These multiply the unknowns of a recursive call, and one factor must be finite.
                 domain = range(8) if _recurs(rule, j, atoms) else None
-                _extend_helper(draft, rule, j, templates.combination(basis, -1, domain=domain))
+                _extend_helper(candidate, rule, j, templates.combination(basis, -1, domain=domain))
         for f, own in atoms.items():
-            _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
-        _finish(draft, templates.problem, atoms, lambda _: True)
+            _extend(candidate, f, partial(templates.combination, templates.basis(own, shape)))
+        _finish(candidate, templates.query, atoms, lambda _: True)
     return result
 
 
-def _slopes(draft: Draft, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> Snapshot:
-    templates = Templates(Problem(draft.task), draft.measures.flags)
+def _slopes(candidate: Candidate, atoms: Atoms, tuples: Sequence[str], shape: Shape) -> Snapshot:
+    templates = Templates(candidate.query(atoms), candidate.measures.flags)
 
     def slope(i: int, own: Sequence[Function], priority: int = 0, price: Rational = 1) -> Function:
         basis = templates.basis(own, shape)
         return variable(i, COST) * templates.combination(basis, priority, price=price)
 
     def slopes(f: str, price: Rational = 1) -> Function:
-        return total(slope(i, atoms[f], price=price) for i in draft.replacement.active(f))
+        return total(slope(i, atoms[f], price=price) for i in candidate.replacement.active(f))
 
-    with draft.trial([*atoms, *tuples]) as result:
-        for rule in list(draft.constraints(atoms)):
+    with candidate.trial([*atoms, *tuples]) as result:
+        for rule in list(candidate.constraints(atoms)):
             for j, (_, b) in enumerate(rule.conditions, 1):
                 if b[COST]:
                     # A slope on a recursive call is the base of an exponential.
                     priority = 1 if _recurs(rule, j, atoms) else -1
-                    running = [variable(RUNNING, k) for k in _carried(draft, rule, j)]
+                    running = [variable(RUNNING, k) for k in _carried(candidate, rule, j)]
                     _extend_helper(
-                        draft, rule, j, slope(RUNNING, running + _frozen(rule, atoms), priority)
+                        candidate, rule, j, slope(RUNNING, running + _frozen(rule, atoms), priority)
                     )
         for c in tuples:
-            own = weighted(templates.problem, draft.symbols[c].own)
-            draft.symbols[c] = replace(draft.symbols[c], own=own)
+            own = weighted(templates.query, candidate.symbols[c].own)
+            candidate.symbols[c] = replace(candidate.symbols[c], own=own)
         for f in atoms:
-            _extend(draft, f, partial(slopes, f))
-        _finish(draft, templates.problem, atoms, _has_cost, *tuples)
+            _extend(candidate, f, partial(slopes, f))
+        _finish(candidate, templates.query, atoms, _has_cost, *tuples)
     return result
 
 
-def _offsets(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
+def _offsets(candidate: Candidate, atoms: Atoms, shape: Shape) -> Snapshot:
     try:
-        return _offsets_over(draft, atoms, shape)
+        return _offsets_over(candidate, atoms, shape)
     except Infeasible:
         # The last round of a loop may cost something, which a call on size 0 is spared.
-        tests = {f: [piece(MIN, ONE, p) for p in counts(draft, own)] for f, own in atoms.items()}
+        tests = {
+            f: [piece(MIN, ONE, p) for p in counts(candidate, own)] for f, own in atoms.items()
+        }
         few = max(map(len, tests.values())) in (1, 2)
-        if not (few and draft.task.options["pieces"] and shape in (Shape(0), Shape(1))):
+        if not (few and candidate.task.options["pieces"] and shape in (Shape(0), Shape(1))):
             raise
-        return _offsets_over(draft, {f: [*own, *tests[f]] for f, own in atoms.items()}, shape)
+        return _offsets_over(candidate, {f: [*own, *tests[f]] for f, own in atoms.items()}, shape)
 
 
-def _offsets_over(draft: Draft, atoms: Atoms, shape: Shape) -> Snapshot:
-    templates = Templates(Problem(draft.task), draft.measures.flags)
-    with draft.trial(list(atoms)) as result:
-        for rule in list(draft.constraints(atoms)):
+def _offsets_over(candidate: Candidate, atoms: Atoms, shape: Shape) -> Snapshot:
+    templates = Templates(candidate.query(atoms), candidate.measures.flags)
+    with candidate.trial(list(atoms)) as result:
+        for rule in list(candidate.constraints(atoms)):
             for j, (a, b) in enumerate(rule.conditions, 1):
-                carried = [k for k in _carried(draft, rule, j) if not is_fact(a[k] - b[k])]
+                carried = [k for k in _carried(candidate, rule, j) if not is_fact(a[k] - b[k])]
                 if running := [variable(RUNNING, k) for k in carried]:
                     basis = templates.basis(
                         running + _frozen(rule, atoms), Shape(max(1, shape.degree))
                     )
                     basis = [p for p in basis if any(x.argument == RUNNING for x in p.variables())]
-                    _extend_helper(draft, rule, j, templates.combination(basis, -1))
-            if shape.base == 1 and shape.degree and (lent := _lendable(draft, rule, atoms)):
+                    _extend_helper(candidate, rule, j, templates.combination(basis, -1))
+            if shape.base == 1 and shape.degree and (lent := _lendable(candidate, rule, atoms)):
                 advance = templates.combination(templates.basis(lent, shape), price=ADVANCE_PRICE)
-                draft.accounts[rule.rule.number] = replace(
-                    draft.accounts[rule.rule.number], advance=advance
+                candidate.accounts[rule.rule.number] = replace(
+                    candidate.accounts[rule.rule.number], advance=advance
                 )
         for f, own in atoms.items():
-            _extend(draft, f, partial(templates.combination, templates.basis(own, shape)))
-        _finish(draft, templates.problem, atoms, lambda m: not _has_cost(m))
+            _extend(candidate, f, partial(templates.combination, templates.basis(own, shape)))
+        _finish(candidate, templates.query, atoms, lambda m: not _has_cost(m))
     return result
 
 
-def _carried(draft: Draft, rule: Constraints, j: int) -> list[int]:
+def _carried(candidate: Candidate, rule: Constraints, j: int) -> list[int]:
     """The sizes that condition j hands on to its pattern's variables."""
     a, b = rule.conditions[j - 1]
-    sizes = range(1, draft.measures.dimension + 1)
+    sizes = range(1, candidate.measures.dimension + 1)
     return [k for k in sizes if (k in a.known or not a.known) and b[k].variables()]
 
 
@@ -191,14 +198,14 @@ def _frozen(rule: Constraints, atoms: Atoms) -> list[Function]:
     return [of(y) for y in sorted(set(seen))]
 
 
-def _lendable(draft: Draft, rule: Constraints, atoms: Atoms) -> list[Function]:
+def _lendable(candidate: Candidate, rule: Constraints, atoms: Atoms) -> list[Function]:
     """What an advance may depend on: inactive variables, and whether the guards hold."""
     lhs = rule.rule.lhs
     if not fallible(rule.rule) or not is_linear(lhs) or not variables(lhs):
         return []
-    if not any(map(draft.is_recursive, draft.system.defined[lhs.symbol])):
+    if not any(map(candidate.is_recursive, candidate.system.defined[lhs.symbol])):
         return []
-    others = [r.lhs for r in draft.system.defined[lhs.symbol] if not clash(r.lhs, lhs)]
+    others = [r.lhs for r in candidate.system.defined[lhs.symbol] if not clash(r.lhs, lhs)]
     common = set.intersection(*({p for p, _ in positions(other)} for other in others))
     names = rule_variables(rule.rule)
     places = advance_places(rule.rule).items()

@@ -39,8 +39,10 @@ class Model:
 
 
 @dataclass
-class Problem:
+class Query:
     task: Task
+    whole: bool = False
+    """Whether the unknowns must be whole numbers."""
     domains: dict[Atom, Sequence[Rational] | None] = field(default_factory=dict)
     """The values that an unknown may take; None for the non-negative rationals."""
     definitions: dict[Atom, Function] = field(default_factory=dict)
@@ -86,7 +88,7 @@ class Problem:
         """As the kernel sees it. A piece whose coefficient is 0 no longer splits cases for it."""
         return all(holds(model(p), facts) for p, facts in self.inequalities)
 
-    def without_unused_pieces(self, model: Model) -> "Problem":
+    def without_unused_pieces(self, model: Model) -> "Query":
         unused = {u: ZERO for u in self.of_pieces if not model.values.get(u)}
         smaller = replace(self, demands={of(u).scaled(-1): None for u in unused}, inequalities=[])
         for p, facts in self.inequalities:

@@ -4,11 +4,21 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import reduce
 
-from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, piece, total, variable
+from prover.kernel.algebra.functions import (
+    MAX,
+    ONE,
+    ZERO,
+    Function,
+    constant,
+    piece,
+    total,
+    variable,
+)
 from prover.kernel.interpretations.proof import MAX_SIZES
+from prover.rewriting.graphs import components
 from prover.rewriting.replacement import RESULT, Slot
 from prover.rewriting.system import System
-from prover.rewriting.terms import App, subterms
+from prover.rewriting.terms import App, subterms, symbols
 from prover.search.sorts import Sorts, infer_sorts
 
 
@@ -20,6 +30,7 @@ class Measures:
     by_sort: dict[int, list[int]] = field(default_factory=dict)
     flags: set[int] = field(default_factory=set)
     """The sizes that are 0 or 1 on constructor terms. The others count."""
+    has_ranks: bool = False
     tuples: list[str] = field(default_factory=list)
     """Constructors whose arguments may be weighted without making any size grow faster."""
 
@@ -41,13 +52,15 @@ class Measures:
 def choose_measures(system: System, kind: str, *, weighted: bool, dense: bool) -> Measures:
     """`dense` gives every size to every sort, as ill-sorted start terms need."""
     measures = Measures(infer_sorts(system))
-    if kind in ("sorts", "flags"):
+    if kind in ("sorts", "flags", "ranks"):
         _count_each_sort(measures, weighted)
     elif kind == "parts":
         _count_parts(measures)
     elif kind != "none":
         _count_once(measures, kind)
-    if kind == "flags":
+    if kind == "ranks":
+        _rank_constants(measures)
+    if kind in ("flags", "ranks"):
         _flag_roots(measures)
     if dense:
         everything = list(range(1, measures.dimension + 1))
@@ -122,6 +135,25 @@ def _show_arguments(measures: Measures, sizes: Container[int]) -> None:
                     measures.flags.update([measures.dimension] * (k in measures.flags))
 
 
+def _rank_constants(measures: Measures) -> None:
+    """A constant that a rule matches ranks above those of its sort that the rule then produces."""
+    sorts, system = measures.sorts, measures.sorts.system
+    below: dict[str, list[str]] = {c: [] for c in system.constructors if not system.signature[c]}
+    for rule in system.rules:
+        produced = [d for d in symbols(rule.rhs) if d in below]
+        for c in (c for c in symbols(rule.lhs) if c in below):
+            below[c] += [d for d in produced if sorts.of[c, RESULT] == sorts.of[d, RESULT]]
+    ranks: dict[str, int] = {}
+    for group in components(below):
+        lower = [ranks[d] for c in group for d in below[c] if d in ranks]
+        ranks |= dict.fromkeys(group, 1 + max(lower, default=-1))
+    for sort in sorted({sorts.of[c, RESULT] for c, rank in ranks.items() if rank > 1}):
+        if measures.dimension < MAX_SIZES:
+            k, measures.has_ranks = measures.new([sort]), True
+            for c in (c for c in ranks if sorts.of[c, RESULT] == sort):
+                measures.define(c, k, constant(ranks[c]))
+
+
 def _flag_roots(measures: Measures) -> None:
     """For a constructor that rules test for, whether a term may have it at the root."""
     sorts, system = measures.sorts, measures.sorts.system
@@ -141,8 +173,10 @@ def _flag_roots(measures: Measures) -> None:
     for seen in patterns.values():
         if not any(sorts.is_recursive(t.symbol) for t in seen):
             tested |= {t.symbol: None for t in seen}
+    counting = {sorts.of[c, RESULT] for c in measures.constructors if not system.signature[c]}
+    ranked = {c for c in tested if sorts.of[c, RESULT] in counting}
     for c in system.constructors:
-        if c in tested and measures.dimension < MAX_SIZES:
+        if c in tested and c not in ranked and measures.dimension < MAX_SIZES:
             measures.define(c, measures.new([sorts.of[c, RESULT]]), ONE)
             measures.flags.add(measures.dimension)
     _show_arguments(measures, measures.flags)

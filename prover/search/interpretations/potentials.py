@@ -7,8 +7,8 @@ from prover.kernel.algebra.compare import holds
 from prover.kernel.algebra.functions import COST, ONE, TooLarge, power, total, variable
 from prover.kernel.growth import Growth, polynomial
 from prover.kernel.interpretations.interpretation import Interpretation, Value
-from prover.kernel.interpretations.reading import Potential
-from prover.search.interpretations.inequalities import Infeasible, Problem
+from prover.kernel.interpretations.values import Potential
+from prover.search.interpretations.inequalities import Infeasible, Query
 from prover.search.interpretations.solver import Solver
 from prover.search.task import Task
 
@@ -24,12 +24,12 @@ def potentials(task: Task, interpretation: Interpretation, growth: Growth) -> It
     if not sizes or growth <= polynomial(1):
         return
     with suppress(Infeasible, TooLarge):
-        problem = Problem(task)
-        factor, function = problem.unknown(), cost + total(problem.unknown() * s for s in sizes)
-        problem.minimise(factor, (0,))
+        query = Query(task)
+        factor, function = query.unknown(), cost + total(query.unknown() * s for s in sizes)
+        query.minimise(factor, (0,))
         for arity, value in values:
-            problem.require(factor + Potential("sum", function, 0).surplus(arity, value))
-        model = Solver().optimum(problem)
+            query.require(factor + Potential("sum", function, 0).surplus(arity, value))
+        model = Solver().optimum(query)
         yield Potential("sum", model(function), model.number(factor))
         return
     if growth.kind == "polynomial":

@@ -8,7 +8,8 @@ from math import prod
 import z3
 
 from prover.kernel.algebra.functions import Atom, Function, Monomial, Rational, Unknown
-from prover.search.interpretations.inequalities import Infeasible, Model, Problem
+from prover.search.interpretations.inequalities import Infeasible, Model, Query
+from prover.search.task import OutOfTime, Task
 
 SMALL = (0, 1, 2, 3)
 MAX_PRODUCTS = 6000
@@ -20,30 +21,44 @@ class Solver:
     def __init__(self) -> None:
         self._context = z3.Context()
 
-    def optimum(self, problem: Problem) -> Model:
+    def optimum(self, query: Query) -> Model:
         """The least solution in the rationals."""
         for _ in range(3):
-            model = self._solve(z3.Optimize(ctx=self._context), _linear_query(problem), problem)
-            if not problem.of_pieces or problem.is_solved_by(model):
+            model = self._solve(z3.Optimize(ctx=self._context), _linear_script(query), query)
+            if not query.of_pieces or query.is_solved_by(model):
                 return model
-            problem = problem.without_unused_pieces(model)
+            query = query.without_unused_pieces(model)
         raise Infeasible
 
-    def naturals(self, problem: Problem) -> Model:
+    def naturals(self, query: Query) -> Model:
         """Some solution, when all domains are ranges from 0."""
         solver = z3.SolverFor("QF_BV", ctx=self._context)
-        return self._solve(solver, _bit_vector_query(problem), problem)
+        return self._solve(solver, _bit_vector_script(query), query)
 
-    def _solve(self, solver: z3.Optimize | z3.Solver, lines: list[str], problem: Problem) -> Model:
-        solver.from_string("\n".join(lines))
-        solver.set("timeout", 1 + int(1000 * min(problem.task.seconds_left(), 10**6)))
-        if solver.check() != z3.sat:
-            problem.task.seconds_left()
-            raise Infeasible
-        model = solver.model()
+    def _solve(self, solver: z3.Optimize | z3.Solver, lines: list[str], query: Query) -> Model:
+        try:
+            solver.from_string("\n".join(lines))
+            solver.set("timeout", 1 + int(1000 * min(query.task.seconds_left(), 10**6)))
+            if (answer := solver.check()) == z3.unsat:
+                raise Infeasible
+            if answer != z3.sat:
+                raise _no_answer(solver.reason_unknown(), query.task)
+            model = solver.model()
+        except z3.Z3Exception as error:
+            raise _no_answer(str(error), query.task) from None
         found = {d.name(): model[d] for d in model.decls()}
-        values = {u: found.get(_name(u)) for u in problem.domains}
+        values = {u: found.get(_name(u)) for u in query.domains}
         return Model({u: Fraction(v.as_string()) for u, v in values.items() if v is not None})
+
+
+def _no_answer(reason: str, task: Task) -> Exception:
+    """Only `unsat` says that there is no solution."""
+    if any(word in reason for word in ("memory", "memout", "alloc")):
+        return MemoryError()
+    task.seconds_left()
+    if "timeout" in reason or "canceled" in reason:
+        return OutOfTime()
+    return RuntimeError(f"Z3 gave no answer ({reason})")
 
 
 def _name(u: Atom) -> str:
@@ -56,10 +71,10 @@ def _real(k: Rational) -> str:
     return size if k >= 0 else f"(- {size})"
 
 
-def _linear_query(problem: Problem) -> list[str]:
+def _linear_script(query: Query) -> list[str]:
     """A product u·p is made linear by cases on u, which gets a small domain if it has none."""
-    domains = dict(problem.domains)
-    products = [m for p in problem.demands for m in sorted(p.terms) if len(m) > 1]
+    domains = dict(query.domains)
+    products = [m for p in query.demands for m in sorted(p.terms) if len(m) > 1]
     if len(products) > MAX_PRODUCTS:
         raise Infeasible
     while products := [m for m in products if sum(domains[u] is None for u in m) > 1]:
@@ -70,6 +85,7 @@ def _linear_query(problem: Problem) -> list[str]:
         cases = " ".join(f"(= {_name(u)} {_real(k)})" for k in domain or ())
         bound = f"(or {cases})" if domain else f"(>= {_name(u)} 0.0)"
         lines.append(f"(declare-const {_name(u)} Real) (assert {bound})")
+        lines += [f"(assert (is_int {_name(u)}))"] * query.whole
     names: dict[Monomial, str] = {(): "1.0"} | {(u,): _name(u) for u in domains}
 
     def linear(m: Monomial) -> str:
@@ -90,17 +106,17 @@ def _linear_query(problem: Problem) -> list[str]:
             + ")"
         )
 
-    assertions = [f"(assert (>= {summed(p)} 0.0))" for p in problem.demands]
+    assertions = [f"(assert (>= {summed(p)} 0.0))" for p in query.demands]
     goals = [
         f"(minimize {summed(Function({(u,): k for u, k in weights.items()}))})"
-        for _, weights in sorted(problem.objectives.items(), reverse=True)
+        for _, weights in sorted(query.objectives.items(), reverse=True)
     ]
     return lines + assertions + goals
 
 
-def _bit_vector_query(problem: Problem) -> list[str]:
+def _bit_vector_script(query: Query) -> list[str]:
     """Each sum is wide enough for its greatest value, so nothing overflows."""
-    most = {u: int(max(domain or SMALL)) for u, domain in problem.domains.items()}
+    most = {u: int(max(domain or SMALL)) for u, domain in query.domains.items()}
     bits = {u: max(1, k.bit_length()) for u, k in most.items()}
 
     def compare(relation: str, sides: Sequence[Function]) -> str:
@@ -127,5 +143,5 @@ def _bit_vector_query(problem: Problem) -> list[str]:
     for u, k in most.items():
         lines.append(f"(declare-const {_name(u)} (_ BitVec {bits[u]}))")
         lines.append(f"(assert (bvule {_name(u)} (_ bv{k} {bits[u]})))")
-    lines += [compare("=", (Function({(u,): 1}), p)) for u, p in problem.definitions.items()]
-    return lines + [compare("bvuge", p.parts) for p in problem.demands]
+    lines += [compare("=", (Function({(u,): 1}), p)) for u, p in query.definitions.items()]
+    return lines + [compare("bvuge", p.parts) for p in query.demands]

@@ -27,7 +27,7 @@ from prover.kernel.algebra.functions import (
     product,
     total,
 )
-from prover.search.interpretations.inequalities import Infeasible, Problem
+from prover.search.interpretations.inequalities import Infeasible, Query
 
 T = TypeVar("T")
 MAX_SUMMANDS = 220
@@ -84,7 +84,7 @@ def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) ->
 
 @dataclass(frozen=True)
 class Templates:
-    problem: Problem
+    query: Query
     flags: Collection[int]
     _samples: dict[tuple[Atom, float], list[float]] = field(default_factory=dict)
 
@@ -133,21 +133,21 @@ class Templates:
         """Lesser priorities only break ties. Within one, faster growth is avoided first."""
         summands = []
         for p in basis:
-            unknown, degree = self.problem.unknown(domain), self._degree(p)
+            unknown, degree = self.query.unknown(domain), self._degree(p)
             pieces = sum(isinstance(atom, Piece) for atom in p.atoms())
             if pieces:
-                self.problem.of_pieces += unknown.atoms()
+                self.query.of_pieces += unknown.atoms()
             if rate := _rate(p):
-                self.problem.minimise(
+                self.query.minimise(
                     unknown, (priority, rate, _degree_beside_exponent(p), degree), price
                 )
             else:
                 if degree:
-                    self.problem.minimise(
+                    self.query.minimise(
                         unknown, (priority, 0, degree), price * self._mean(p, 1e6, degree)
                     )
                 weight = self._mean(p, 1, 0) + Fraction(pieces, 50)
-                self.problem.minimise(unknown, (priority, 0, 0), price * weight)
+                self.query.minimise(unknown, (priority, 0, 0), price * weight)
             summands.append(unknown * p)
         return total(summands)
 

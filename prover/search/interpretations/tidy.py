@@ -8,8 +8,13 @@ from dataclasses import replace
 from prover.kernel.algebra.compare import holds
 from prover.kernel.algebra.functions import COST, Function, TooLarge, Variable, variable
 from prover.kernel.interpretations.constraints import Constraints
-from prover.kernel.interpretations.interpretation import Account, Interpretation, Meaning
-from prover.rewriting.calls import call_graph, component_numbers, fallible
+from prover.kernel.interpretations.interpretation import (
+    Account,
+    Interpretation,
+    Meaning,
+    dependencies,
+)
+from prover.rewriting.calls import component_numbers, fallible
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Rule
 from prover.search.interpretations.candidate import changed_account, changed_meaning
@@ -40,7 +45,7 @@ def _simplifications(task: Task, current: Interpretation) -> Iterator[Interpreta
     # Sizes that no cost depends on can still matter, through what guards imply.
     needed = _mentioned(current, [COST])
     spare = [k for k in range(1, current.dimension + 1) if k not in needed]
-    guarded = [rule for rule in system.rules if rule.conditions]
+    guarded = [rule for rule in current.rules if rule.conditions]
     if spare and not valid(_keeping(current, needed), guarded):
         for k in reversed(spare):
             rest = _mentioned(current, [COST, *(other for other in spare if other != k)])
@@ -60,17 +65,18 @@ def _simplifications(task: Task, current: Interpretation) -> Iterator[Interpreta
             with suppress(TooLarge):
                 if all(holds(c.difference, c.facts) for c in sizes):
                     accounts.update(candidate.accounts)
-    for rule in system.rules:
+    for rule in current.rules:
         if accounts[rule.number].budgets and not fallible(rule):
             poorer = {rule.number: replace(accounts[rule.number], budgets=())}
             if valid(replace(current, accounts=ChainMap(poorer, accounts)), [rule]):
                 accounts.update(poorer)
     if task.goal == "runtime":
         callers: dict[str, dict[str, None]] = {f: {f: None} for f in system.defined}
-        for f, callees in call_graph(system).items():
-            for g in callees:
+        graph = {f: used for f, used in dependencies(system).items() if f in symbols}
+        for f, used in graph.items():
+            for g in used:
                 callers[g][f] = None
-        for f in sorted(system.defined, key=component_of.__getitem__, reverse=True):
+        for f in sorted(graph, key=component_of.__getitem__, reverse=True):
             for k in list(symbols[f].sizes):
                 before, kept = symbols[f], False
                 symbols[f] = replace(
@@ -121,10 +127,10 @@ def _keeping(interpretation: Interpretation, kept: list[int]) -> Interpretation:
 
 def _without_empty_budgets(interpretation: Interpretation) -> Interpretation:
     symbols, accounts = dict(interpretation.symbols), dict(interpretation.accounts)
-    for f, rules in interpretation.system.defined.items():
+    for f in interpretation.system.defined.keys() & symbols:
         kept = [i for i, p in enumerate(symbols[f].budgets) if p]
         symbols[f] = replace(symbols[f], budgets=tuple(symbols[f].budgets[i] for i in kept))
-        for rule in rules:
+        for rule in interpretation.system.defined[f]:
             account = interpretation.account(rule.number)
             held = tuple(kept.index(i) for i in account.budgets if i in kept)
             accounts[rule.number] = replace(account, budgets=held)

@@ -21,6 +21,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
+from prover.kernel.growth import polynomial
 from prover.kernel.interpretations.constraints import Constraints
 from prover.kernel.interpretations.interpretation import (
     RUNNING,
@@ -32,11 +33,12 @@ from prover.kernel.interpretations.interpretation import (
 )
 from prover.rewriting.calls import component_numbers
 from prover.rewriting.replacement import ReplacementMap
-from prover.search.interpretations.attempt import conclude, prepare, useful_degrees
+from prover.search.interpretations.attempt import Scope, conclude, prepare
 from prover.search.interpretations.budgets import held, share_budgets
 from prover.search.interpretations.candidate import changed_account, changed_meaning
-from prover.search.interpretations.inequalities import Infeasible, Model, Problem
+from prover.search.interpretations.inequalities import Infeasible, Model, Query
 from prover.search.interpretations.solver import Solver
+from prover.search.targets import bounds_of, targets
 from prover.search.task import Found, Task
 
 MAX_UNKNOWNS = 1500
@@ -55,22 +57,21 @@ class Form:
 
 
 def search(task: Task) -> Iterator[Found]:
-    options, best = task.options, task.known().upper
+    options = task.options
     dimension = options["sizes"] if options["recipe"] == "c" else 0
-    forms: Sequence[Form] = ()
     if options["growth"] == "exponential":
-        if best is None or best.kind == "finite":
-            forms = [Form((1,) * dimension, (True,) * dimension, None)]
-    elif options["degree"] in useful_degrees(task, options["degree"]):
-        forms = _forms(
-            dimension, options["degree"] - (task.goal == "derivational"), options["degree"]
-        )
-    if not forms or not (prepared := prepare(task)):
+        uppers = {f: bounds_of(task, f)[1] for f in task.system.start_symbols}
+        starts = [f for f, best in uppers.items() if best is None or best.kind == "finite"]
+        forms = [Form((1,) * dimension, (True,) * dimension, None)]
+    else:
+        degree = options["degree"]
+        starts = targets(task, polynomial(degree))
+        forms = _forms(dimension, degree - (task.goal == "derivational"), degree)
+    if not starts or not (scope := prepare(task, starts)):
         return
     for form in forms:
         with suppress(Infeasible, TooLarge):
-            interpretation = _solve(task, prepared[1], form)
-            yield from conclude(task, prepared[0], interpretation)
+            yield from conclude(task, scope, _solve(task, scope, form))
             return
 
 
@@ -91,12 +92,12 @@ def _forms(dimension: int, most: int, cost: int) -> list[Form]:
 class _Abbreviating(Interpretation):
     """Names each compound coefficient, so that nested terms do not multiply out."""
 
-    problem: Problem = field(kw_only=True)
+    query: Query = field(kw_only=True)
     most: int = field(kw_only=True)
     names: dict[Function, Function] = field(default_factory=dict)
 
     def evaluate(self, f: str, arguments: Sequence[Value]) -> dict[int, Function]:
-        self.problem.task.seconds_left()
+        self.query.task.seconds_left()
         return {k: self._abbreviated(p) for k, p in super().evaluate(f, arguments).items()}
 
     def _abbreviated(self, p: Function) -> Function:
@@ -110,31 +111,33 @@ class _Abbreviating(Interpretation):
         if all(len(m) <= 1 for m in p.terms):
             return p
         if p not in self.names:
-            greatest = Model({u: max(self.problem.domains[u] or ()) for u in p.atoms()}).number(p)
-            self.names[p] = self.problem.define(p, min(int(greatest), self.most))
+            greatest = Model({u: max(self.query.domains[u] or ()) for u in p.atoms()}).number(p)
+            self.names[p] = self.query.define(p, min(int(greatest), self.most))
         return self.names[p]
 
 
-def _solve(task: Task, replacement: ReplacementMap, form: Form) -> Interpretation:
-    system, problem = replacement.system, Problem(task)
-    templates = _Templates(problem, replacement, form)
-    symbols = {f: templates.meaning(f) for f in system.signature}
+def _solve(task: Task, scope: Scope, form: Form) -> Interpretation:
+    replacement, needed = scope.replacement, {f for group in scope.groups for f in group}
+    system, query = replacement.system, Query(task)
+    templates = _Templates(query, replacement, form)
+    covered = [f for f in system.signature if f in needed or f not in system.defined]
+    symbols = {f: templates.meaning(f) for f in covered}
     accounts = {}
-    for rules in system.defined.values():
+    for rules in (own for f, own in system.defined.items() if f in needed):
         budgets = share_budgets(rules)
         for rule in rules:
             accounts[rule.number] = Account(
                 held(budgets, rule), helpers=templates.helpers(len(rule.conditions))
             )
-    if len(problem.domains) > MAX_UNKNOWNS:
+    if len(query.domains) > MAX_UNKNOWNS:
         raise Infeasible
     dimension, most = len(form.degrees), 2 ** (task.options["bits"] + 3) - 1
-    unknown = _Abbreviating(replacement, dimension, symbols, accounts, problem=problem, most=most)
+    unknown = _Abbreviating(replacement, dimension, symbols, accounts, query=query, most=most)
     component_of = component_numbers(system)
-    for rule in system.rules:
+    for rule in unknown.rules:
         for constraint in Constraints(unknown, rule).all(component_of):
-            problem.require(constraint.difference)
-    model = _shrunk(problem, Solver().naturals(problem))
+            query.require(constraint.difference)
+    model = _shrunk(query, Solver().naturals(query))
     return Interpretation(
         replacement,
         dimension,
@@ -145,21 +148,21 @@ def _solve(task: Task, replacement: ReplacementMap, form: Form) -> Interpretatio
 
 @dataclass(frozen=True)
 class _Templates:
-    problem: Problem
+    query: Query
     replacement: ReplacementMap
     form: Form
 
     def _sum(self, basis: Sequence[Function], most: int | None = None) -> Function:
-        bits = self.problem.task.options["bits"]
+        bits = self.query.task.options["bits"]
         tops = [most or 2 ** (bits + (p == ONE)) - 1 for p in basis]
         return total(
-            self.problem.unknown(range(top + 1)) * p for top, p in zip(tops, basis, strict=True)
+            self.query.unknown(range(top + 1)) * p for top, p in zip(tops, basis, strict=True)
         )
 
     def meaning(self, f: str) -> Meaning:
-        task, system, form = self.problem.task, self.replacement.system, self.form
+        task, system, form = self.query.task, self.replacement.system, self.form
         arguments = range(1, system.signature[f] + 1)
-        nested = task.goal == "derivational" or f not in system.defined
+        nested = task.goal == "derivational" or f in task.system.constructors
         limited = nested and f in task.system.signature and form.cost is not None
         sizes = {}
         for k, (degree, recursive) in enumerate(zip(form.degrees, form.recursive, strict=True), 1):
@@ -203,15 +206,15 @@ class _Templates:
         }
 
 
-def _shrunk(problem: Problem, model: Model) -> Model:
+def _shrunk(query: Query, model: Model) -> Model:
     """Lower each coefficient in turn as far as the constraints allow."""
     values = dict(model.values)
     current = Model(values)
     users: dict[object, list[Function]] = {}
-    for p in (*problem.definitions.values(), *problem.demands):
+    for p in (*query.definitions.values(), *query.demands):
         for u in p.atoms():
             users.setdefault(u, []).append(p)
-    names = {p: u for u, p in problem.definitions.items()}
+    names = {p: u for u, p in query.definitions.items()}
 
     def assign(u: Atom, value: Rational) -> bool:
         values[u] = value
@@ -220,7 +223,7 @@ def _shrunk(problem: Problem, model: Model) -> Model:
         while waiting:
             p = next(iter(waiting))
             del waiting[p]
-            if p in problem.demands:
+            if p in query.demands:
                 demands[p] = None
             elif values.get(names[p], 0) != (new := current.number(p)):
                 values[names[p]] = new
@@ -228,7 +231,7 @@ def _shrunk(problem: Problem, model: Model) -> Model:
         return all(current.number(p) >= 0 for p in demands)
 
     for _ in range(2):
-        for u in reversed(problem.domains):
-            if u not in problem.definitions:
+        for u in reversed(query.domains):
+            if u not in query.definitions:
                 any(assign(u, value) for value in range(int(values.get(u, 0)) + 1))
     return current

@@ -11,6 +11,7 @@ from prover.kernel.interpretations.proof import Proof
 from prover.rewriting.replacement import Level, ReplacementMap, full_map
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import App, Var, subterms, variables
+from prover.search.matchbounds.starting import write_part
 
 
 def write_proof(proof: Proof) -> Json:
@@ -25,6 +26,7 @@ def write_proof(proof: Proof) -> Json:
     }
     return {
         "recipe": proof.recipe,
+        **write_part(proof.part),
         **_present(sizes=interpretation.dimension, narrowing=_narrowing(proof.narrowed)),
         **({} if replacement == full_map(system) else {"map": _map(replacement)}),
         "symbols": {f: entry for f, entry in symbols.items() if entry or f in system.defined},
