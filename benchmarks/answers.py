@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import prover
-from benchmarks.suites import RECORD, Suite
+from benchmarks.running import RECORD
+from benchmarks.suites import Suite
 from prover.batch.folder import RESULTS, check_format, lines
 from prover.batch.job import digest
 from prover.batch.rows import Row, bounds
 from prover.kernel.growth import INFINITE, Growth, polynomial
 from prover.kernel.verdict import Verdict
+from prover.result import bounds_json
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,9 @@ class Answer:
     """What `check` derived from the certificate."""
     fault: str = ""
     """Why the row cannot be believed."""
+    coq: tuple[str, ...] | None = None
+    """The sides that Coq accepted. None if it was not asked."""
+    coq_seconds: float = 0.0
 
     @property
     def lower(self) -> Growth:
@@ -29,16 +34,32 @@ class Answer:
     def upper(self) -> Growth:
         return bounds(self.row)[1] or INFINITE
 
+    @property
+    def proved(self) -> bool:
+        return bool(self.row["status"] == "proved")
+
+    @property
+    def is_coq_checked(self) -> bool:
+        """Whether Coq accepted the upper bound, or the divergence."""
+        return ("upper" if self.row["upper"] else "lower") in (self.coq or ())
+
 
 @dataclass(frozen=True)
 class Measurement:
-    name: str
+    suite: Suite
     folder: Path
     command: str
     hardware: str
     seconds: int | None
     """For the whole command. None if the run was made in several parts."""
+    jobs: int
+    available: int
+    """The files of the set, of which a sample may have been run."""
     answers: dict[str, Answer]
+
+    @property
+    def name(self) -> str:
+        return self.suite.name
 
 
 def read_measurement(suite: Suite, folder: Path) -> Measurement | None:
@@ -52,22 +73,25 @@ def read_measurement(suite: Suite, folder: Path) -> Measurement | None:
         for row in rows
     }
     facts = json.loads((folder / RECORD).read_text())
-    return Measurement(suite.name, folder, answers=answers, **facts)
+    return Measurement(suite, folder, answers=answers, **facts)
 
 
 def recheck(row: Row, file: Path, folder: Path) -> Answer:
+    claims = [
+        {key: own[key] for key in ("upper", "lower", "bound")}
+        for own in (row, *row.get("functions", {}).values())
+    ]
     if not row["certificate"]:
-        return Answer(row, fault="a bound without a certificate" if any(bounds(row)) else "")
+        bounded = any(any(claim.values()) for claim in claims)
+        return Answer(row, fault="a bound without a certificate" if bounded else "")
     try:
-        content = file.read_bytes()
-        if digest(content) != row["sha256"]:
+        if digest(file.read_bytes()) != row["sha256"]:
             return Answer(row, fault="the file has changed since the run")
-        verdict = prover.check(prover.parse(content), (folder / row["certificate"]).read_bytes())
+        verdict = prover.check(prover.read(file), (folder / row["certificate"]).read_bytes())
     except (OSError, ValueError, prover.InternalError) as error:
         # The message may quote rules, or name a folder of this machine.
         return Answer(row, fault=f"the certificate does not pass ({type(error).__name__})")
-    lower, upper = verdict.lower, verdict.upper
-    derived = (lower and lower.growth, upper and upper.growth), upper and upper.expression
-    if (verdict.goal, *derived) != (row["goal"], bounds(row), row["bound"]):
+    derived = [bounds_json(own) for own in (verdict, *verdict.functions.values())]
+    if (verdict.goal, verdict.evaluation, derived) != (row["goal"], row["evaluation"], claims):
         return Answer(row, fault="the certificate proves something else")
     return Answer(row, verdict)

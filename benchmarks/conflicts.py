@@ -9,7 +9,18 @@ from typing import NamedTuple
 import sympy
 
 from benchmarks.answers import Answer
-from prover.kernel.growth import INFINITE, KINDS, Base, Growth, exponential, polynomial
+from prover.kernel.growth import (
+    INFINITE,
+    KINDS,
+    Base,
+    Growth,
+    exponential,
+    finite,
+    logarithmic,
+    polynomial,
+)
+
+CCTRS = ("strong-cctrs", "cctrs")
 
 Cells = Mapping[str, str]
 """A problem's line in a reference table. It is empty if there is no table."""
@@ -21,21 +32,25 @@ class Rank(NamedTuple):
     kind: int
     base: float = 1
     degree: int = 0
+    log: int = 0
 
 
 def rank(growth: Growth) -> Rank:
-    return Rank(KINDS.index(growth.kind), round(float(growth.base), 9), growth.degree)
+    powers = growth.finer or (growth.degree, 0)
+    return Rank(KINDS.index(growth.kind), round(float(growth.base), 9), *powers)
 
 
 def coarse(growth: Growth) -> Rank:
     """With all exponentials alike."""
-    return Rank(KINDS.index(growth.kind), 1, growth.degree if growth.kind == "polynomial" else 0)
+    return rank(growth) if growth.kind == "polynomial" else Rank(KINDS.index(growth.kind))
 
 
 def table_class(cell: str) -> Growth | None:
-    """n^k, 2^n, n^k*2^n or inf. For exp and non-poly, an exponential to compare coarsely."""
-    if cell == "inf":
-        return INFINITE
+    """n^k, 2^n, n^k*2^n, nlogn, beyond or inf. For exp and non-poly, an exponential to compare
+    coarsely."""
+    named = {"inf": INFINITE, "beyond": finite("beyond"), "nlogn": logarithmic(1)}
+    if cell in named:
+        return named[cell]
     form = re.fullmatch(r"(?:n\^(\d+))?\*?(?:(\d+)\^n)?", re.sub("^(exp|non-poly)$", "2^n", cell))
     if not cell or not form:
         return None
@@ -66,6 +81,16 @@ def with_true_class(answer: Answer, truth: Rank) -> Iterator[str]:
         yield "lower bound above the true class"
 
 
+def with_label(answer: Answer, label: str) -> Iterator[str]:
+    """With a true class from a table. After ≤ it is only an upper bound on the true one."""
+    if truth := table_class(label.removeprefix("≤")):
+        measure = coarse if label == "exp" else rank
+        if measure(answer.upper) < measure(truth) and not label.startswith("≤"):
+            yield "upper bound below the true class"
+        if measure(answer.lower) > measure(truth):
+            yield "lower bound above the true class"
+
+
 def with_competition(answer: Answer, cells: Cells) -> Iterator[str]:
     if coarse(answer.upper) < coarse(table_class(cells.get("lower", "")) or polynomial(0)):
         yield "upper bound below the competition's lower bound"
@@ -75,7 +100,8 @@ def with_competition(answer: Answer, cells: Cells) -> Iterator[str]:
 
 def with_conditional_table(answer: Answer, cells: Cells, goal: str) -> Iterator[str]:
     """The table's classes are for crc, and cdc is at least crc."""
-    if cells and (answer.row["system"] or "no") != cells["system"].partition(":")[0]:
+    kind = answer.row["system"] if answer.row["system"] in CCTRS else "no"
+    if cells and kind != cells["system"].partition(":")[0]:
         yield f"classified otherwise than as {cells['system']}"
     expected = table_class(cells.get("expected", ""))
     if expected and coarse(answer.upper) < coarse(expected):
@@ -93,9 +119,20 @@ def with_conditional_table(answer: Answer, cells: Cells, goal: str) -> Iterator[
         if answer.lower > (aprove_upper(cells) or INFINITE):
             yield "lower bound above AProVE's upper bound"
     exact = cells.get("exact_crc" if goal == "runtime" else "exact_cdc", "")
-    yield from with_exact_values(
-        answer, [math.inf if v == "inf" else int(v) for v in exact.split()]
-    )
+    yield from with_exact_values(answer, exact_values(exact))
+
+
+def exact_values(cell: str) -> list[float]:
+    return [math.inf if value == "inf" else int(value) for value in cell.split()]
+
+
+def innermost_with_conditional_table(answer: Answer, cells: Cells) -> Iterator[str]:
+    """The table is about full rewriting, which costs at least as much."""
+    if answer.lower == INFINITE and cells.get("terminates") == "YES":
+        yield "divergence, where the competition proved termination"
+    if coarse(answer.lower) > coarse(table_class(cells.get("expected", "")) or INFINITE):
+        yield "lower bound above the expected class of full rewriting"
+    yield from with_witnesses(answer, exact_values(cells.get("exact_crc", "")))
 
 
 def aprove_upper(cells: Cells) -> Growth | None:
@@ -104,13 +141,23 @@ def aprove_upper(cells: Cells) -> Growth | None:
 
 
 def with_exact_values(answer: Answer, values: list[float]) -> Iterator[str]:
-    """The values are those at n = 1, 2, …. The explicit bound is read as users read it."""
+    """The values are those at n = 1, 2, …."""
     if answer.row["upper"] and math.inf in values:
         yield "upper bound, where an exact value is infinite"
-    elif answer.row["bound"] and values:
+    else:
+        yield from with_samples(answer, dict(enumerate(values, 1)))
+    yield from with_witnesses(answer, values)
+
+
+def with_samples(answer: Answer, costs: Mapping[int, float]) -> Iterator[str]:
+    """With the costs of some start terms, by size. The explicit bound is read as users read it."""
+    if answer.row["bound"] and costs:
         bound = sympy.sympify(answer.row["bound"])
-        if below := [n for n, value in enumerate(values, 1) if bound.subs("n", n) < value]:
-            yield f"explicit bound below the exact value at n = {below[0]}"
+        if below := [n for n, cost in costs.items() if bound.subs("n", n) < cost]:
+            yield f"explicit bound below a known cost at n = {below[0]}"
+
+
+def with_witnesses(answer: Answer, values: list[float]) -> Iterator[str]:
     if answer.verdict and answer.verdict.lower:
         for term, cost in map(answer.verdict.lower.instance, range(len(values))):
             if term.size > len(values):
@@ -128,3 +175,12 @@ def with_twin(ari: Answer, xtc: Answer) -> Iterator[str]:
 def between_goals(crc: Answer, cdc: Answer) -> Iterator[str]:
     if crc.lower > cdc.upper:
         yield "lower bound on crc above the upper bound on cdc"
+
+
+def under_load(alone: Answer, loaded: Answer) -> Iterator[str]:
+    if max(alone.lower, loaded.lower) > min(alone.upper, loaded.upper):
+        yield "a lower bound of one run above the upper bound of the other"
+    for one, other in [(alone, loaded), (loaded, alone)]:
+        is_weaker = one.lower < other.lower or one.upper > other.upper
+        if is_weaker and not one.row.get("timed_out"):
+            yield "a run has weaker classes, and does not say that time ran out"

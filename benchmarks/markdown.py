@@ -4,7 +4,23 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from benchmarks.answers import Measurement
+from benchmarks.answers import Answer, Measurement
+from prover.batch.rows import answer_label
+
+SETTLED = "Settled means the same degree on both sides, exponential on both sides, or infinite."
+COQ_MARK = "✓"
+
+
+def share(outcomes: list[bool]) -> str:
+    return f"{sum(outcomes)} of {len(outcomes)}"
+
+
+def cell(answer: Answer | None) -> list[str]:
+    """The answer and its seconds."""
+    if answer is None:
+        return ["", ""]
+    mark = f" {COQ_MARK}" if answer.is_coq_checked else ""
+    return [answer_label(answer.row) + mark, f"{answer.row['seconds']:.1f}"]
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -40,7 +56,9 @@ class Page:
 
     def head(self) -> str:
         found = table(["Set", "Problem", "Conflict"], self.conflicts) if self.conflicts else "None."
-        return f"## Figures\n\n{self.figures}\n\n## Conflicts\n\n{found}"
+        samples = [run.name for run in self.measurements if len(run.answers) < run.available]
+        note = f"Only a sample of the files was run for {', '.join(samples)}.\n\n" * bool(samples)
+        return f"## Figures\n\n{note}{self.figures}\n\n## Conflicts\n\n{found}"
 
     def __str__(self) -> str:
         sections = {"Runs": self._runs(), **self.sections}
@@ -55,12 +73,15 @@ class Page:
             crashed = sum(answer.row["status"] == "crashed" for answer in answers)
             time = "run in parts" if run.seconds is None else f"{run.seconds} s"
             checked = f"{passed} of {written}"
-            return [run.name, f"`{run.command}`", len(answers), time, crashed, checked]
+            whole = len(answers) == run.available
+            files = len(answers) if whole else f"a sample: {len(answers)} of {run.available}"
+            return [run.name, f"`{run.command}`", files, run.jobs, time, crashed, checked]
 
         header = [
             "Set",
             "Command",
             "Files",
+            "At a time",
             "Whole run",
             "Crashed",
             "Certificates that pass `check`",

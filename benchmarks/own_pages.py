@@ -7,9 +7,9 @@ from pathlib import Path
 from benchmarks import conflicts
 from benchmarks.answers import Answer, Measurement
 from benchmarks.conflicts import Rank, rank
-from benchmarks.markdown import Page, table
+from benchmarks.coq_marks import LEGEND, coq_figures
+from benchmarks.markdown import SETTLED, Page, cell, share, table
 from benchmarks.suites import PAPER, ROOT
-from benchmarks.tpdb_pages import SETTLED, cell, share
 from prover.batch.rows import FILES, answer_label, bounds, class_label, is_settled
 
 PROOFS = "proofs"
@@ -51,9 +51,9 @@ def problems_page(runs: Mapping[str, Measurement]) -> Page:
         figures.append(
             [
                 goal,
-                share([answer.row["status"] == "proved" for answer in answers]),
+                share([answer.proved for answer in answers]),
                 share([is_settled(answer.row) for answer in answers]),
-                share([a.row["status"] == "proved" and rank(a.upper) == r for a, r in stated]),
+                share([a.proved and rank(a.upper) == r for a, r in stated]),
                 share([rank(answer.lower) == true for answer, true in stated]),
             ]
         )
@@ -71,6 +71,9 @@ def problems_page(runs: Mapping[str, Measurement]) -> Page:
         "True class from below",
     ]
     page.figures = table(["", *columns], figures)
+    if "problems-crc" in runs and (coq := coq_figures([*runs["problems-crc"].answers.values()])):
+        page.figures += "\n\n" + table(["For crc", "Problems"], coq)
+        page.about += f" {LEGEND}"
     page.sections["Problems"] = table(header, rows.values())
     return page
 

@@ -13,7 +13,8 @@ import click
 
 from benchmarks.machine import hardware
 from benchmarks.markdown import table
-from benchmarks.suites import ROOT, start_batch
+from benchmarks.processes import start_batch
+from benchmarks.suites import ROOT
 from prover.batch.folder import RESULTS, lines
 
 

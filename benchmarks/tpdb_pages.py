@@ -5,15 +5,26 @@ from collections.abc import Callable, Iterable, Mapping
 from benchmarks import conflicts
 from benchmarks.answers import Answer, Measurement
 from benchmarks.conflicts import coarse, table_class
-from benchmarks.markdown import Page, table
+from benchmarks.coq_marks import LEGEND, coq_figures
+from benchmarks.markdown import SETTLED, Page, cell, share, table
 from benchmarks.suites import Table
-from prover.batch.rows import answer_label, is_settled
+from prover.batch.rows import is_settled
 from prover.batch.summary import Summary
 from prover.kernel.growth import INFINITE, Growth, polynomial
 
 SOURCE = "The problems are from the Termination Problem Database (TermCOMP/TPDB-ARI)."
-SETTLED = "Settled means the same degree on both sides, exponential on both sides, or infinite."
 NO_TABLE = "There was no reference table, so nothing is compared with one."
+
+CONSTRUCTOR_SYSTEMS = "left-linear constructor systems (strong CCTRSs without conditions)"
+OTHER_SYSTEMS = "systems with defined symbols inside left-hand sides, from the files"
+CATEGORIES = {
+    "runtime": ("Runtime complexity of constructor systems", CONSTRUCTOR_SYSTEMS),
+    "derivational": ("Derivational complexity of constructor systems", CONSTRUCTOR_SYSTEMS),
+    "innermost": ("Innermost runtime complexity", "systems, some with rules of cost 0,"),
+    "runtime-wide": ("Runtime complexity of other systems", OTHER_SYSTEMS),
+    "derivational-wide": ("Derivational complexity of other systems", OTHER_SYSTEMS),
+}
+"""For each set, its title and what its problems are."""
 
 CONDITIONAL_COLUMNS = """\
 | Column | Source |
@@ -35,15 +46,6 @@ def count(answers: Iterable[Answer], test: Callable[[Answer], object]) -> int:
     return sum(bool(test(answer)) for answer in answers)
 
 
-def share(outcomes: list[bool]) -> str:
-    return f"{sum(outcomes)} of {len(outcomes)}"
-
-
-def cell(answer: Answer | None) -> list[str]:
-    """The answer and its seconds."""
-    return [answer_label(answer.row), f"{answer.row['seconds']:.1f}"] if answer else ["", ""]
-
-
 def by_class(answers: Iterable[Answer]) -> str:
     return table(
         ["Answer", "Problems", "Settled"],
@@ -51,7 +53,47 @@ def by_class(answers: Iterable[Answer]) -> str:
     )
 
 
-def conditional_page(runs: Mapping[str, Measurement], known: Table) -> Page:
+def _counts(groups: Mapping[str, list[Answer]]) -> str:
+    tests: dict[str, Callable[[Answer], object]] = {
+        "Problems": lambda a: True,
+        "Upper bound": lambda a: a.row["upper"],
+        "of these exponential": lambda a: a.upper.kind == "exponential",
+        "Infinite": lambda a: a.lower == INFINITE,
+        "Upper bound or infinite": lambda a: a.proved,
+        "Settled": lambda a: is_settled(a.row),
+        "Out of time, with neither": lambda a: a.row["status"] == "timeout",
+    }
+    counts = ([label, *(count(g, test) for g in groups.values())] for label, test in tests.items())
+    return table(["", *groups], counts)
+
+
+def conditional_innermost_page(run: Measurement) -> Page:
+    about = (
+        f"{SOURCE} They are the files of `TRS_Conditional`, and the bounds are on their innermost "
+        f"runtime complexity. {SETTLED}"
+    )
+    known = run.suite.reference()
+    title = "Conditional systems under innermost evaluation"
+    page = Page(title, about if known else f"{about} {NO_TABLE}", [run])
+    for name, answer in run.answers.items():
+        cells = known.get(name, {})
+        page.flag(run, name, conflicts.innermost_with_conditional_table(answer, cells))
+    answers = list(run.answers.values())
+    inside = [a for a in answers if a.row["system"] in conflicts.CCTRS]
+    others = [a for a in answers if a.row["system"] not in conflicts.CCTRS]
+    refused = [n for n, a in run.answers.items() if a.row["status"] in ("unsupported", "invalid")]
+    page.figures = _counts({"All": answers, "CCTRSs": inside, "Others": others})
+    page.figures += f"\n\nRefused: {', '.join(refused) or 'none'}."
+    page.sections["By class"] = by_class(answers)
+    page.sections["Problems"] = table(
+        ["Problem", "System", "Answer", "s"],
+        ([page.mark(name), a.row["system"] or "", *cell(a)] for name, a in run.answers.items()),
+    )
+    return page
+
+
+def conditional_page(runs: Mapping[str, Measurement]) -> Page:
+    known = next(iter(runs.values())).suite.reference()
     about = f"{SOURCE} They are the files of `TRS_Conditional`. {SETTLED}"
     if "conditional-xtc" in runs:
         about += " Their twins in XTC are from TermCOMP/TPDB."
@@ -77,19 +119,13 @@ def conditional_page(runs: Mapping[str, Measurement], known: Table) -> Page:
         for goal, answers in [("crc", crc), ("cdc", cdc)]
         if answers
     }
-    tests: dict[str, Callable[[Answer], object]] = {
-        "Problems": lambda a: True,
-        "Upper bound": lambda a: a.row["upper"],
-        "of these exponential": lambda a: a.upper.kind == "exponential",
-        "Infinite": lambda a: a.lower == INFINITE,
-        "Upper bound or infinite": lambda a: a.row["status"] == "proved",
-        "Settled": lambda a: is_settled(a.row),
-        "Out of time, with neither": lambda a: a.row["status"] == "timeout",
-    }
-    counts = ([label, *(count(g, test) for g in groups.values())] for label, test in tests.items())
-    page.figures = table(["", *groups], counts)
+    page.figures = _counts(groups)
     if checks := _conditional_checks(crc, xtc, known):
         page.figures += "\n\n" + table(["For crc", "Problems", "Exceptions"], checks)
+
+    if coq := coq_figures(groups.get("crc, strong", [])):
+        page.figures += "\n\n" + table(["For crc", "Strong CCTRSs"], coq)
+        page.about += f" {LEGEND}"
 
     for label, answers in groups.items():
         if label.endswith("strong"):
@@ -121,7 +157,7 @@ def _conditional_checks(
             for name, answer, growth in expected
         },
         "Marked `open`, and now with an upper bound or infinite": {
-            name: answer.row["status"] == "proved"
+            name: answer.proved
             for name, answer in crc.items()
             if known.get(name, {}).get("expected") == "open"
         },
@@ -155,24 +191,25 @@ def _conditional_problems(
     parts = [CONDITIONAL_COLUMNS] if known else []
     parts.append(table(header, rows))
     if refused:
-        parts.append(f"Not CCTRSs ({len(refused)}): {', '.join(map(page.mark, refused))}.")
+        parts.append(f"Refused ({len(refused)}): {', '.join(map(page.mark, refused))}.")
     return "\n\n".join(parts)
 
 
-def unconditional_page(run: Measurement, folder: str, known: Table) -> Page:
-    about = (
-        f"{SOURCE} They are left-linear constructor systems of `{folder}`. Such a system is a "
-        "strong CCTRS without conditions, so our bounds are on its ordinary "
-        f"{run.name} complexity. "
-    ) + (
-        "They are the files that the reference table lists, about half of their kind. The "
+def category_page(run: Measurement) -> Page:
+    """For a set of one of the competition's categories."""
+    known = run.suite.reference()
+    title, kind = CATEGORIES[run.name]
+    # Without its table, a set has every file of its category that its command takes.
+    kind = kind if known or "--strong-only" in run.suite.flags else "the files"
+    about = f"{SOURCE} They are {kind} of `{run.suite.folder}`. " + (
+        "The reference table lists them: at most half of the files of their kind. The "
         "competition's bounds are the best of any tool in the Termination Competition 2024 "
         "(TermCOMP/starexec-master), under its own limits and hardware. `non-poly` is above every "
         "polynomial."
         if known
         else NO_TABLE
     )
-    page = Page(f"{run.name.capitalize()} complexity without conditions", about, [run])
+    page = Page(title, about, [run])
     answers = {n: a for n, a in run.answers.items() if a.row["status"] != "unsupported" or known}
     for name, answer in answers.items():
         page.flag(run, name, conflicts.with_competition(answer, known.get(name, {})))
@@ -190,7 +227,7 @@ def unconditional_page(run: Measurement, folder: str, known: Table) -> Page:
         "Finite upper bound beyond these": lambda lower, upper: upper.kind == "finite",
         "Lower bound, linear or higher": lambda lower, upper: lower > polynomial(0),
         "of these non-polynomial": lambda lower, upper: lower.kind != "polynomial",
-        "Both bounds the same polynomial": lambda lower, upper: (
+        "Same degree on both sides": lambda lower, upper: (
             lower == upper and upper.kind == "polynomial"
         ),
     }
