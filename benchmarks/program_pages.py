@@ -118,23 +118,23 @@ def maude_page(run: Measurement) -> Page:
         f"3.5.1 reported for some sizes, and no explicit bound may lie below one. {CLASSES}"
     )
     page, known = Page("Maude modules", about, [run]), run.suite.reference()
-    rows, finite, divergent = [], [], []
+    rows, both = [], []
     for name, answer in run.answers.items():
         cells = known.get(name, {})
         truth = cells.get("truth", "")
-        samples = (map(int, sample.split(":")) for sample in cells.get("samples", "").split())
+        samples = re.findall(r"(\d+):(\d+)", cells.get("samples", ""))
         page.flag(run, name, conflicts.with_label(answer, truth))
-        page.flag(run, name, conflicts.with_samples(answer, {n: k for n, k in samples}))
-        (divergent if truth == "inf" else finite).append((answer, truth))
+        page.flag(run, name, conflicts.with_samples(answer, {int(n): int(k) for n, k in samples}))
+        both.append((answer, truth))
         operator = f"`{cells['operator']}`" if cells else ""
         rows.append([page.mark(name), operator, cells.get("level", ""), truth, *cell(answer)])
-    both = finite + divergent
+    divergent = [answer for answer, truth in both if truth == "inf"]
     figures = {
         "Upper bound": share([bool(answer.row["upper"]) for answer, _ in both]),
         "True upper class": share([reaches(*pair) for pair in both]),
         "Settled": share([is_settled(answer.row) for answer, _ in both]),
-        "Divergent, and not bounded": share([not answer.row["upper"] for answer, _ in divergent]),
-        "Divergent, and proved so": share([answer.lower == INFINITE for answer, _ in divergent]),
+        "Divergent, and not bounded": share([not answer.row["upper"] for answer in divergent]),
+        "Divergent, and proved so": share([answer.lower == INFINITE for answer in divergent]),
         "Median time": median_time(run.answers.values()),
     }
     page.figures = table(["", "Modules"], figures.items())
@@ -183,8 +183,8 @@ def rec_page(run: Measurement) -> Page:
 
 def busy_page(runs: Mapping[str, Measurement]) -> Page:
     about = (
-        f"The files of `problems/`, alone and beside {BUSY} processes that only spin. Each must get "
-        "the same classes both times, or the run with the weaker ones must say that time ran out."
+        f"The files of `problems/`, alone and beside {BUSY} processes that only spin. Each must "
+        "get the same classes both times, or the run with the weaker ones must say that time ran out."
     )
     page = Page("On a busy machine", about, [*runs.values()])
     alone, loaded = (

@@ -15,7 +15,6 @@ import time
 from collections import Counter
 from itertools import product
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -126,11 +125,16 @@ def library(copies: int, unbounded: bool) -> System:
 
 
 def renamed(rule: Rule, names: dict[str, str], number: int) -> Rule:
-    def rename(term: Term) -> Any:
-        return fold(term, lambda x: x, lambda f, args: App(names[f], tuple(args)))
+    def apply(f: str, args: list[Term]) -> App:
+        return App(names[f], tuple(args))
 
-    conditions = tuple(Condition(*map(rename, condition)) for condition in rule.conditions)
-    return Rule(number, rename(rule.lhs), rename(rule.rhs), conditions)
+    def rename(term: Term) -> Term:
+        new: Term = fold(term, lambda x: x, apply)
+        return new
+
+    conditions = tuple(Condition(rename(a), rename(b)) for a, b in rule.conditions)
+    lhs = apply(rule.lhs.symbol, list(map(rename, rule.lhs.args)))
+    return Rule(number, lhs, rename(rule.rhs), conditions)
 
 
 def until_last_bound(system: System, evaluation: Evaluation, seconds: float) -> tuple[float, str]:

@@ -55,7 +55,10 @@ def analyse(
             raise ValueError("the functions must be one name or more, or None for all")
     question = Question(goal, evaluation, functions)
     with Pool(int(memory)) as pool:
-        return Run(pool, question, strategy, timeout, began, progress).prove(system)
+        run = Run(
+            pool, question, strategy, timeout, began, progress=progress, remedies=not strategy
+        )
+        return run.prove(system)
 
 
 def check(system: System, certificate: Json) -> Verdict:

@@ -194,15 +194,15 @@ class Worker:
     def stopped(self) -> bool:
         return self._status is not None
 
-    def kill(self) -> None:
+    def signal(self, number: int) -> None:
         if not self.stopped:
             with contextlib.suppress(ProcessLookupError):
-                os.kill(self.pid, signal.SIGKILL)
+                os.kill(self.pid, number)
 
     def stop(self) -> int:
         """Kill it if it still runs, and give its exit status."""
         if self._status is None:
-            self.kill()
+            self.signal(signal.SIGKILL)
             try:
                 _, status, usage = os.wait4(self.pid, 0)
                 self._status = os.waitstatus_to_exitcode(status)
@@ -231,7 +231,7 @@ class Pool:
 
     def __exit__(self, *_: object) -> None:
         for worker in self._workers:
-            worker.kill()
+            worker.signal(signal.SIGKILL)
         for worker in self._workers:
             worker.stop()
 
@@ -248,6 +248,18 @@ class Pool:
         for channel in channels:
             channel.flush()
             channel.fill()
+
+    @contextlib.contextmanager
+    def paused(self) -> Iterator[None]:
+        """The workers that there are stand still during the block, and leave it the cores."""
+        workers = list(self._workers)
+        try:
+            for worker in workers:
+                worker.signal(signal.SIGSTOP)
+            yield
+        finally:
+            for worker in workers:
+                worker.signal(signal.SIGCONT)
 
     def stream(
         self, work: Callable[..., Iterator[T]], *args: Any, deadline: float = math.inf

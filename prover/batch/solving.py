@@ -83,8 +83,16 @@ def work(_: Channel, job: Job) -> Iterator[Report]:
     try:
         with Pool(settings.memory) as pool:
             question, strategy = settings.question, settings.strategy
-            run = Run(pool, question, strategy, settings.timeout, began, note_times)
-            run.prepare(reader, warnings.append)
+            run = Run(
+                pool,
+                question,
+                strategy,
+                settings.timeout,
+                began,
+                progress=note_times,
+                warn=warnings.append,
+            )
+            run.prepare(reader)
             read = run.findings
             kind = read.classification
             yield {"goal": read.goal, "evaluation": read.system.evaluation, "system": kind}, {}

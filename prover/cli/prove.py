@@ -124,8 +124,18 @@ def command(
         reader = partial(read, file, module=module)
         try:
             with progress_line(timeout) as progress:
-                run = Run(pool, question, chosen, timeout, began, progress, searchers)
-                result = run.prove(reader, warn)
+                run = Run(
+                    pool,
+                    question,
+                    chosen,
+                    timeout,
+                    began,
+                    progress=progress,
+                    searchers=searchers,
+                    remedies=chosen is None and form != "termcomp",
+                    warn=warn,
+                )
+                result = run.prove(reader)
         except Interrupted as interrupt:
             result = interrupt.result
 

@@ -75,7 +75,7 @@ class Findings:
         self.known = Known(above, below, uppers, lowers)
 
     def _add_upper(self, proof: Checked[UpperProof], classes: dict[str, Growth]) -> None:
-        best = self._whole and self._whole.whole
+        best = self._whole.whole if self._whole else None
         if proof.whole and (best is None or proof.whole.rank < best.rank):
             self._whole = proof
         own = {f: bound.growth for f, bound in proof.bound.costs.items() if f in self._functions}

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from prover.rewriting.system import Goal
+from prover.rewriting.system import Evaluation, Goal
 from prover.search.declarations import DECLARATIONS
 from prover.search.options import Choice, Choices, Count, Declaration, Option, Side, Switch
 
@@ -55,6 +55,10 @@ def built_in() -> dict[str, Path]:
     if not folder.is_dir():
         folder = package.parent / "strategies"
     return {path.stem: path for path in sorted(folder.glob("*.toml"))}
+
+
+def default_strategy(goal: Goal, evaluation: Evaluation) -> Strategy:
+    return load_strategy(goal if evaluation == "full" else f"innermost-{goal}")
 
 
 def load_strategy(source: str | os.PathLike[str]) -> Strategy:
