@@ -184,7 +184,8 @@ def rec_page(run: Measurement) -> Page:
 def busy_page(runs: Mapping[str, Measurement]) -> Page:
     about = (
         f"The files of `problems/`, alone and beside {BUSY} processes that only spin. Each must "
-        "get the same classes both times, or the run with the weaker ones must say that time ran out."
+        "get the same classes both times, or the run with the weaker ones must say that time "
+        "ran out."
     )
     page = Page("On a busy machine", about, [*runs.values()])
     alone, loaded = (

@@ -127,9 +127,9 @@ class Run:
                 lane.tell()
                 while lane.turn is None and (chosen := self.next_side(side)):
                     lane.begin(self.agenda.take(chosen, self.deadline - now))
+            self.show_progress()
             if self.is_over:
                 return
-            self.show_progress()
             self.pool.wait(min(TICK, until - time.monotonic()))
 
     @property
