@@ -1,9 +1,9 @@
-"""The proof by contracts: the measures, each function's contracts, and the paths that prove them."""
+"""A proof by contracts: the measures, each function's contracts, and the paths that prove them."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 
-from prover.kernel.algebra.functions import COST, ONE, Function, power, variable
+from prover.kernel.algebra.functions import COST, ONE, power, variable
 from prover.kernel.contracts import CheckedContracts
 from prover.kernel.contracts.claims import SCALE, Contract
 from prover.kernel.contracts.groups import CheckedPath
@@ -22,7 +22,7 @@ from prover.render.document import (
 from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, listed, names, term_formula
 from prover.report.functions import cost_formula, function_formula, inequality
-from prover.report.measures import Measure, X, naming
+from prover.report.measures import Measure, X, definitions, naming
 from prover.report.obligations import PathWriter, claim_naming
 from prover.report.parameters import letters
 from prover.rewriting.graphs import reachable
@@ -81,7 +81,8 @@ class ContractsExposition(Exposition[CheckedContracts]):
         contracts = [c for group in self.checked.groups for c in group.contracts if c in needed]
         yield from self._introduction(contracts)
         if self.measures:
-            yield Indented((Table(tuple((self._definition(k),) for k in self.measures)),))
+            lines = definitions((self.measures[k], self._equations(k)) for k in self.measures)
+            yield Table(tuple((line,) for line in lines))
         by_function: dict[str, list[Contract]] = {f: [] for f in self.glossary.system.defined}
         for contract in contracts:
             by_function[contract.call.symbol].append(contract)
@@ -100,7 +101,7 @@ class ContractsExposition(Exposition[CheckedContracts]):
             math(RESULT),
             ". It holds by induction on the run, if it holds on each path: the rules that fail, "
             "and then the one that applies, if any. The calls on a path are taken by their "
-            "contracts. Paths whose inequalities hold term by term are only counted.",
+            "contracts, and the cost includes what the contract leaves over for that result.",
             *((" Here ", *listed(notes), ".") if notes else ()),
         )
         if self.checked.functional:
@@ -114,14 +115,11 @@ class ContractsExposition(Exposition[CheckedContracts]):
                 "always ends and no call is ever copied."
             )
 
-    def _definition(self, k: int) -> Line:
-        def equation(f: str, p: Function) -> Math:
+    def _equations(self, k: int) -> Iterator[Math]:
+        for f, p in self.checked.measures[k].items():
             arguments = letters(self.glossary.system.signature[f])
             value = function_formula(p, naming(self.measures, arguments))
-            return math(self.measures[k].of(call(Name(f), arguments)), " = ", value)
-
-        own = self.checked.measures[k].items()
-        return self.measures[k].definition(equation(f, p) for f, p in own if p)
+            yield math(self.measures[k].of(call(Name(f), arguments)), " = ", value)
 
     def _contract(self, contract: Contract) -> Iterator[Block]:
         f = contract.call.symbol
@@ -153,10 +151,10 @@ class ContractsExposition(Exposition[CheckedContracts]):
     def _proof(self, paths: Sequence[CheckedPath]) -> Iterator[Block]:
         """First the paths that end in a rule's result. Those that read alike stand once."""
         hard = [p for p in paths if any(o.premises for o in p.obligations)]
-        hard.sort(key=_rarity)
+        ended = sorted((p for p in hard if p.path.calls[0].result is not None), key=_rarity)
         shown: dict[Line, dict[Line, None]] = {}
-        left = len(hard)
-        for checked in hard:
+        left = len(ended or hard)
+        for checked in ended or hard:
             writer = PathWriter(self.glossary, self.measures, checked)
             if (head := writer.head()) not in shown and len(shown) == MOST_PATHS:
                 break
@@ -165,11 +163,13 @@ class ContractsExposition(Exposition[CheckedContracts]):
         for head, lines in shown.items():
             yield paragraph(*head)
             yield Indented((Table(tuple((line,) for line in lines)),))
-        plain = len(paths) - len(hard)
-        rest = [f"{_count(plain)} term by term."] * bool(plain)
-        rest += [f"The certificate has {left} more."] * bool(left)
-        if rest:
-            yield paragraph(" ".join(rest))
+        counts = {
+            "true term by term": len(paths) - len(hard),
+            "for unfinished runs": len(hard) - len(ended or hard),
+            "like those above": left,
+        }
+        if rest := [(f"{k} {kind}",) for kind, k in counts.items() if k]:
+            yield paragraph("Other paths: " if shown else "Paths: ", *listed(rest), ".")
 
     def _reading(self) -> Block:
         sizes = sorted(self.checked.sizes.items())
@@ -179,20 +179,16 @@ class ContractsExposition(Exposition[CheckedContracts]):
         return self.read_off(limits, ("The value ", math(T), " of a term"))
 
 
-def _count(paths: int) -> str:
-    return "1 path holds" if paths == 1 else f"{paths} paths hold"
-
-
-def _rarity(checked: CheckedPath) -> tuple[bool, bool, bool]:
+def _rarity(checked: CheckedPath) -> tuple[bool, bool]:
     own = checked.path.calls[0]
-    return checked.obligations[0].kind == "absurd", own.result is None, own.result == own.term
+    return checked.obligations[0].kind == "absurd", own.result == own.term
 
 
 def _case(contract: Contract, case: int) -> Line:
-    if not contract.shapes:
-        return ("with the result ", math(RESULT), ", ")
-    if case == len(contract.shapes):
-        return ("with any other result ", math(RESULT), ", ")
-    shape = contract.shapes[case]
-    blank = substitute(shape, dict.fromkeys(variables(shape), Var("_")))
-    return ("with the result ", math(RESULT, " = ", term_formula(blank)), ", ")
+    blanks = [substitute(t, dict.fromkeys(variables(t), Var("_"))) for t in contract.shapes]
+    shapes = [(math(term_formula(blank)),) for blank in blanks]
+    if case < len(shapes):
+        return ("if ", math(RESULT), " is ", *shapes[case], ", ")
+    if shapes:
+        return ("if ", math(RESULT), " is not ", *listed(shapes, "or"), ", ")
+    return ("with the result ", math(RESULT), ", ")

@@ -43,10 +43,14 @@ class Measure:
             return row("|", term, self.path, "|")
         return row(Name(self.name), "(", term, self.path, ")")
 
-    def definition(self, equations: Iterable[Math]) -> Line:
-        """Its meaning in words, if it has one, and its equations."""
-        words = (*self.meaning, ": ") if self.in_words else ()
-        return (*words, *_cases(equations))
+
+def definitions(equations: Iterable[tuple[Measure, Iterable[Math]]]) -> Iterator[Line]:
+    """For each name, its meaning in words if it has one, and its equations."""
+    merged: dict[Measure, list[Math]] = {}
+    for measure, own in equations:
+        merged.setdefault(measure, []).extend(own)
+    for measure, own in merged.items():
+        yield (*((*measure.meaning, ": ") if measure.in_words else ()), *_cases(own))
 
 
 def _cases(equations: Iterable[Math]) -> Line:
@@ -93,7 +97,7 @@ class Glossary:
 class _Reading:
     """A way to put a measure into words."""
 
-    names: tuple[str, ...]
+    name: str
     clause: Line = ()
     """What follows "name(x)". Without one, the equations are given."""
 
@@ -145,10 +149,10 @@ class _Namer:
 
     def own_name(self, k: int) -> Measure:
         reading = self.root(k) or self.length(k) or self.count(k) or self.depth(k)
-        reading = reading or _Reading(("weight",))
+        reading = reading or _Reading("weight")
         sense = reading.clause or self.structure(k)
-        stem = "size" if reading.names[-1] == "|" else reading.names[-1]
-        choices = chain(reading.names, (f"{stem}_{i}" for i in count(2)))
+        stem = "size" if reading.name == "|" else reading.name
+        choices = chain([reading.name], (f"{stem}_{i}" for i in count(2)))
         name = next(n for n in choices if self.glossary.claim(n, sense) and self.is_new(k, n))
         meaning = (Math(Measure(name).of(X)), *reading.clause) if reading.clause else ()
         return Measure(name, meaning=meaning)
@@ -196,7 +200,7 @@ class _Namer:
         if not own or any(p != ONE for p in own.values()):
             return None
         name = "is_" + "_or_".join(map(self.tag, own)) if len(own) <= MOST_NAMED else "is_kind"
-        return _Reading((name,), (" is 1 if its root is ", *names(own, "or"), ", else 0"))
+        return _Reading(name, (" is 1 if its root is ", *names(own, "or"), ", else 0"))
 
     def length(self, k: int) -> _Reading | None:
         """It counts the constructors on one path."""
@@ -214,9 +218,12 @@ class _Namer:
         ]
         if forks:
             way = _places([(c, followed[c]) for c in forks])
-            return _Reading(("spine",), (" counts the ", *names(own), " down ", *way))
-        choices = ("length", *[f"length_{self.tag(c)}" for c in own if len(own) == 1])
-        return _Reading(choices, (" counts the ", *names(own), " along ", math(X)))
+            return _Reading("spine", (" counts the ", *names(own), " down ", *way))
+        cells = (c for sort in self.domain(k) for c in self.of_sort[sort] if arity[c])
+        if all(c in own and arity[c] > 1 for c in cells if self.sorts.is_recursive(c)):
+            return _Reading("length", (" is the length of the list ", math(X)))
+        name = f"length_{self.tag(next(iter(own)))}" if len(own) == 1 else "chain"
+        return _Reading(name, (" counts the ", *names(own), " along ", math(X)))
 
     def count(self, k: int) -> _Reading | None:
         """It counts some constructors, everywhere or in some arguments."""
@@ -251,12 +258,12 @@ class _Namer:
             elif set(counted) == {c for c in inside if self.system.signature[c]}:
                 name, what = "nodes", ("symbols with arguments",)
         if not skipped:
-            return _Reading((name,), (" counts the ", *what, " in ", math(X)))
+            return _Reading(name, (" counts the ", *what, " in ", math(X)))
         fields = [(c, i) for c, i in entered if any(c == d for d, _ in skipped)]
         if len(fields) == 1:
             name += f"_{self.tag(fields[0][0])}.{fields[0][1]}"
         clause = (" counts the ", *what, " in ", math(X), " outside ", *_places(skipped))
-        return _Reading((name if len(fields) == 1 else f"{name}_part",), clause)
+        return _Reading(name if len(fields) == 1 else f"{name}_part", clause)
 
     def depth(self, k: int) -> _Reading | None:
         own = self.definitions[k]
@@ -270,7 +277,7 @@ class _Namer:
         counted = [c for c, p in own.items() if p.constant]
         if self.uses[k] != [k] or not counted:
             return None
-        return _Reading(("depth",), (" is the most ", *names(counted), " on a path in ", math(X)))
+        return _Reading("depth", (" is the most ", *names(counted), " on a path in ", math(X)))
 
     @cached_property
     def of_sort(self) -> dict[int, list[str]]:

@@ -1,21 +1,20 @@
 """One path of a proof by contracts, in the variables of the user's rules."""
 
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, groupby
 
 from prover.kernel.algebra.functions import (
     ZERO,
+    Allowance,
     Function,
     Variable,
     constant,
     product,
-    total,
     variable,
 )
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Scale
 from prover.kernel.contracts.groups import CheckedPath, Obligation
-from prover.kernel.contracts.inequalities import Premise, quantity
+from prover.kernel.contracts.inequalities import Inequalities, Premise, quantity
 from prover.render.document import Formula, Letter, Line, Math, Name, Power, Row, math, row
 from prover.render.typesetting import width
 from prover.report.formulas import call, chain, joined, listed, names, number, term_formula
@@ -74,7 +73,7 @@ class PathWriter:
     def _name_variables(self) -> None:
         """After the rule that applies, then after those that fail, then by their place."""
         system, own = self.glossary.system, self.calls[0].term
-        results = {call.term: call.result for call in self.calls[1:]}
+        results = {made.term: made.result for made in self.calls[1:]}
 
         def suggest(value: Term, name: str) -> None:
             if isinstance(value, Var) and Var(name) not in self.names.values():
@@ -92,8 +91,8 @@ class PathWriter:
         for value, name in zip(own.args, self.glossary.parameters.of(own.symbol), strict=True):
             assert isinstance(name, Name)
             suggest(value, name.text)
-        outputs = [call.result for call in self.calls if call.result]
-        for stem, terms in (("v", [own]), ("r", [*outputs, *(call.term for call in self.calls)])):
+        outputs = [made.result for made in (*self.calls[1:], self.calls[0]) if made.result]
+        for stem, terms in (("v", [own]), ("r", [*outputs, *(made.term for made in self.calls)])):
             spare = (f"{stem}{i}" for i in count(1) if f"{stem}{i}" not in system.signature)
             for x in variables(*terms):
                 while x not in self.names:
@@ -119,7 +118,7 @@ class PathWriter:
 
     def head(self) -> Line:
         """What happens to the rules, the call with its result, and the calls on the way."""
-        own, *made = self.calls
+        own, *others = self.calls
         trail = [(event.ending, event.rule) for event in self.path.state.trail if not event.depth]
         story = []
         for ending, events in groupby(trail, lambda event: event[0]):
@@ -131,7 +130,7 @@ class PathWriter:
             outcome = (math(self.term(own.term)), " is stuck")
         else:
             outcome = (math(self.term(own.term), " = ", self.term(own.result)),)
-        known = [self._outcome(call.term, call.result) for call in made if call.result]
+        known = [self._outcome(made.term, made.result) for made in others if made.result]
         unfolded = sorted(
             {e.rule for e in self.path.state.trail if e.depth and e.ending == "holds"}
         )
@@ -147,10 +146,9 @@ class PathWriter:
     def lines(self) -> Iterator[Line]:
         for obligation in self.obligations:
             if obligation.premises:
-                claim = (
-                    ("impossible",) if obligation.kind == "absurd" else (self._claim(obligation),)
-                )
-                yield (*claim, ", by ", *listed(list(self._reasons(obligation))))
+                claim = "impossible" if obligation.kind == "absurd" else self._claim(obligation)
+                reasons = [part for reason in self._reasons(obligation) for part in ("; ", reason)]
+                yield (claim, ", by ", *reasons[1:])
 
     def _claim(self, obligation: Obligation) -> Math:
         """Each side as the contract has it, and worked out."""
@@ -165,20 +163,21 @@ class PathWriter:
         else:
             price = own.contract.prices[obligation.number]
             refund = ZERO if own.case is None else price.refunds[own.case]
-            summands = [self._spent(), *[function_formula(refund, name)] * bool(refund)]
-            sources = function_formula(price.budget, name), joined(" + ", summands)
-            right = right if refund else sources[1]
+            spent = Inequalities(self.path, {}, Allowance()).spent
+            left_over = obligation.right - spent
+            right, source = (
+                joined(" + ", [function_formula(spent, self.quantity), *[extra] * bool(left_over)])
+                for extra in (
+                    function_formula(left_over, self.quantity),
+                    function_formula(refund, name),
+                )
+            )
+            sources = function_formula(price.budget, name), source
         first = sources[0] if width(sources[0]) <= WIDEST_SOURCE else left
         last = sources[1] if width(sources[1]) <= 2 * WIDEST_SOURCE else right
         return math(chain(first, left, right, last))
 
-    def _spent(self) -> Row:
-        state = self.path.state
-        calls = (quantity(j).scaled(times) for j, times in Counter(state.uses).items())
-        steps = constant(max(state.steps, int(state.descends)))
-        return function_formula(total([steps, *calls]), self.quantity)
-
-    def _reasons(self, obligation: Obligation) -> Iterator[Line]:
+    def _reasons(self, obligation: Obligation) -> Iterator[Math]:
         """The premises, each with what it is multiplied by."""
         surplus = dict(obligation.premises)
         factors: dict[tuple[Premise, ...], Function] = {}
@@ -189,12 +188,12 @@ class PathWriter:
         for known, factor in factors.items():
             parts = [self._premise(p, surplus[p]) for p in known]
             if len(parts) == 1 and factor == constant(1):
-                yield (math(*parts),)
+                yield math(*parts)
             elif parts and factor:
                 times = function_formula(factor, self.quantity)
                 times = row("(", times, ")") if len(factor.terms) > 1 else times
                 bracketed = [row("[", part, "]") for part in parts]
-                yield (math(joined(" × ", [times] * (factor != constant(1)) + bracketed)),)
+                yield math(joined(" × ", [times] * (factor != constant(1)) + bracketed))
 
     def _premise(self, premise: Premise, surplus: Function) -> Row:
         if premise.kind != "price":

@@ -34,7 +34,7 @@ from prover.render.document import (
 from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, chain, joined, number, rule_formula, term_formula
 from prover.report.functions import Naming, cost_formula, function_formula, inequality
-from prover.report.measures import Glossary, Measure, X, naming
+from prover.report.measures import Glossary, Measure, X, definitions, naming
 from prover.report.parameters import Parameters
 from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
 from prover.rewriting.graphs import reachable
@@ -141,9 +141,14 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
 
     def _constructors(self) -> Iterator[tuple[Line, ...]]:
         interpretation, constructors = self.interpretation, self.system.constructors
-        for k in range(1, interpretation.dimension + 1):
-            own = [c for c in constructors if interpretation.symbols[c].sizes.get(k)]
-            yield (self.measures[k].definition(self._size_equation(c, k) for c in own),)
+        sizes = [
+            (k, [c for c in constructors if interpretation.symbols[c].sizes.get(k)])
+            for k in range(1, interpretation.dimension + 1)
+        ]
+        equations = (
+            (self.measures[k], [self._size_equation(c, k) for c in own]) for k, own in sizes
+        )
+        yield from ((line,) for line in definitions(equations))
         replacement = interpretation.replacement
         costly = [
             c for c in constructors if interpretation.symbols[c].own != passing_on(replacement, c)

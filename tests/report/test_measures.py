@@ -40,12 +40,12 @@ def shown(measure):
     ("definitions", "name", "meaning"),
     [
         ([NUMERAL], "#s(t)", "#s(x) counts the s in x"),
-        ([LENGTH], "length(t)", "length(x) counts the cons along x"),
+        ([LENGTH], "length(t)", "length(x) is the length of the list x"),
         ([NUMERAL, {"cons": "s1 + s2_2"}], "#s(t)", "#s(x) counts the s in x"),
         (
             [LENGTH, {"queue": "s2"}],
             "length(t.2)",
-            "x.2 is argument 2 of queue; length(x) counts the cons along x",
+            "x.2 is argument 2 of queue; length(x) is the length of the list x",
         ),
         ([{"true": "1"}], "is_true(t)", "is_true(x) is 1 if its root is true, else 0"),
         ([{"node": "1 + s3 + s4"}], "#node(t)", "#node(x) counts the node in x"),
@@ -65,7 +65,7 @@ def shown(measure):
             [LENGTH, {"queue": "s1 + 2*s2"}],
             "weight(t)",
             "weight(queue(x, y)) = length(x) + 2·length(y), else 0; "
-            "length(x) counts the cons along x",
+            "length(x) is the length of the list x",
         ),
     ],
 )
@@ -92,7 +92,7 @@ def test_a_measure_is_not_named_like_a_function_of_the_user():
     system = prover.parse(
         "(VAR x xs) (RULES length(nil) -> 0 length(cons(x, xs)) -> s(length(xs)))"
     )
-    assert shown(define(Glossary(system), LENGTH)[1]) == "length_cons(t)"
+    assert shown(define(Glossary(system), LENGTH)[1]) == "length_2(t)"
 
 
 def test_arguments_have_the_users_names():

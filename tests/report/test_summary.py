@@ -35,7 +35,7 @@ def test_the_table_has_each_cost_in_the_functions_own_arguments():
         "insert(x, ys) 2·#s(ys) + 3·length(ys) + 1 O(n)",
         "sort(xs) 2·#s(xs)·length(xs) + 3/2·length(xs)^2 + 1/2·length(xs) + 1 Θ(n^2)",
     ]
-    assert "length(x) counts the cons along x; a bound with O may be loose." in lines[start + 5]
+    assert "length(x) is the length of the list x; a bound with O may be loose." in lines[start + 5]
     assert lines[start + 7].startswith("Costliest inputs: sort([cons(s(0), □)]^n(")
 
 
