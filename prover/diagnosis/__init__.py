@@ -48,8 +48,7 @@ def diagnose(result: Result, deadline: float, prove: Prove | None = None) -> tup
         remarks += causes.repeated_work(Variants(result, prove, deadline))
         # A loop settles the answer, so the search may have left the other functions untried.
         if "upper" in sought and not result.diverges:
-            hints = result.impasse.symbols if result.impasse else ()
-            remarks += list(causes.missing_bounds(remarks, hints))
+            remarks += list(causes.missing_bounds(result, remarks))
     seconds = min(deadline - time.monotonic(), 2 * TO_MEASURE)
     if has_gap(result) and not is_exponential(result) and len(sought) == 2 and seconds > 0:
         culprit = remarks[0].function if remarks else None

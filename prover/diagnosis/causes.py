@@ -11,13 +11,13 @@ from prover.diagnosis.variants import Variants
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
 from prover.render.document import Line, math
-from prover.report.answer import landau
-from prover.report.formulas import listed, term_formula
+from prover.report.formulas import landau, listed, term_formula
 from prover.report.source import cite, named
-from prover.result import Remark
+from prover.result import Remark, Result
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term
+from prover.transform.merging import merge_guards
 
 MOST_CALLS = 2
 
@@ -65,7 +65,8 @@ class Causes:
     def merged(self) -> System | None:
         if not self.guards or self.system.origin is not None:
             return None
-        return None
+        merged = merge_guards(self.system)
+        return None if merged is self.system else merged
 
     def repeated_work(self, variants: Variants) -> Iterator[Remark]:
         """Copying is blamed if nothing else repeats work, or if it is shown to be the cause."""
@@ -153,21 +154,25 @@ class Causes:
         numbers = tuple(sorted({copy.maker.number, copy.copier.number}))
         return Remark("copied-call", f, numbers, line)
 
-    def missing_bounds(self, explained: Sequence[Remark], hints: Sequence[str]) -> Iterator[Remark]:
-        """For the innermost groups without a bound that no remark so far accounts for. `hints`
-        are the functions at which a search has stuck."""
-        recursion = self.recursion
+    def missing_bounds(self, result: Result, explained: Sequence[Remark]) -> Iterator[Remark]:
+        """For the innermost groups without a bound that no remark so far accounts for."""
+        recursion, impasse = self.recursion, result.impasse
         blamed = {recursion.group_of[r.function] for r in explained if r.function}
         for group in self.suspects:
             own = recursion.group_of[group[0]]
             callees = {recursion.group_of[g] for f in group for g in recursion.graph[f]}
-            if own in blamed or callees & blamed or group not in self.ending:
+            if own in blamed or callees & blamed:
                 blamed.add(own)
             elif any(self.bounds(f).upper is None for f in group):
-                remark = unbounded.no_descent(recursion, group)
-                if any(f in self.verdict.functions or f in hints for f in group):
+                stuck = impasse is not None and not set(group).isdisjoint(impasse.symbols)
+                asked = any(f in result.functions for f in group)
+                # A search that sticks at no rule has seen every recursive call shrink a measure.
+                ranked = impasse is not None and stuck and not impasse.rules
+                remark = None if ranked else unbounded.no_descent(recursion, group)
+                if stuck or asked:
                     remark = remark or unbounded.unknown_size(recursion, group)
-                    remark = remark or unbounded.stuck(recursion, group)
+                if stuck or (asked and not result.timed_out):
+                    remark = remark or unbounded.no_measure(recursion, group)
                 if remark:
                     blamed.add(own)
                     yield remark

@@ -32,7 +32,7 @@ def measured(verdict: Verdict, culprit: str | None, seconds: float) -> Remark | 
     table = complexity(system, verdict.goal, LARGEST, Limits(seconds, work=WORK)).worst
     rows = {worst.term: worst.value for worst in table if worst.term and worst.value}
     shown = [(t.size, cost) for t, cost in rows.items() if t and cost < inf][-SHOWN:]
-    if len(shown) < 2:
+    if len(shown) < 3:
         return None
     term = next(t for t in rows if t and t.size == shown[-1][0])
     sizes, costs = (", ".join(f"{k:.0f}" for k in column) for column in zip(*shown, strict=True))

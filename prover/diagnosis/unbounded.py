@@ -106,7 +106,7 @@ def unknown_size(recursion: Recursion, group: Sequence[str]) -> Remark | None:
     return None
 
 
-def stuck(recursion: Recursion, group: Sequence[str]) -> Remark | None:
+def no_measure(recursion: Recursion, group: Sequence[str]) -> Remark | None:
     rules = [rule for rule in recursion.rules(group) if recursion.recursive_calls(rule)]
     if not rules:
         return None

@@ -4,15 +4,11 @@ from collections.abc import Iterator
 
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
-from prover.render.document import Letter, Line, Math, Row, math
-from prover.report.formulas import call, complexity_formula, growth_formula, listed, names
+from prover.render.document import Line, Math, math
+from prover.report.formulas import complexity_formula, landau, listed, names
 from prover.report.mixfix import as_written
 from prover.report.source import is_whole_module
 from prover.result import Result
-
-
-def landau(letter: str, growth: Growth) -> Row:
-    return call(Letter(letter), [growth_formula(growth)])
 
 
 def upper_class(growth: Growth, letter: str = "O") -> str | Math:

@@ -78,3 +78,7 @@ def growth_formula(growth: Growth) -> Row:
         exponent = N if growth.base.root == 1 else row(N, "/", number(growth.base.root))
         factors.append(Power(number(growth.base.radicand), exponent))
     return joined("·", factors or [number(1)])
+
+
+def landau(letter: str, growth: Growth) -> Row:
+    return call(Letter(letter), [growth_formula(growth)])

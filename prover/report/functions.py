@@ -21,10 +21,12 @@ from prover.kernel.algebra.functions import (
 )
 from prover.kernel.bounds import Bound, in_n
 from prover.kernel.growth import Base, exponential
-from prover.render.document import Formula, Letter, Line, Power, Row, Subscript, math, row
-from prover.report.formulas import N, call, growth_formula, joined, number, raised
+from prover.render.document import Formula, Letter, Line, Number, Power, Row, Subscript, math, row
+from prover.report.formulas import N, call, growth_formula, joined, landau, number, raised
 
 Naming = Callable[[Variable], Formula]
+
+MOST_DIGITS = 30
 
 
 def function_formula(p: Function, name: Naming) -> Row:
@@ -52,10 +54,17 @@ def sum_formula(summands: Iterable[tuple[Rational, Sequence[Formula]]]) -> Row:
     """Each summand is a coefficient and its factors."""
     parts: list[Formula] = []
     for k, factors in summands:
-        coefficient = [number(max(k, -k))] * (abs(k) != 1 or not factors)
+        coefficient = [_coefficient(max(k, -k))] * (abs(k) != 1 or not factors)
         sign = (" - " if k < 0 else " + ") if parts else "-" * (k < 0)
         parts += [*[sign] * bool(sign), joined("·", [*coefficient, *factors])]
     return row(*parts or [number(0)])
+
+
+def _coefficient(k: Rational) -> Number:
+    digits = str(ceil(k))
+    if len(digits) <= MOST_DIGITS:
+        return number(k)
+    return Number(f"{digits[:6]}…({len(digits)} digits)")
 
 
 def _polynomial(p: Function, write: Callable[[Atom, bool], Formula]) -> Row:
@@ -113,4 +122,8 @@ def bound_formula(bound: Bound) -> Row | None:
 
 def at_most(bound: Bound) -> Line:
     formula = bound_formula(bound)
-    return (math(" ≤ ", formula),) if formula else (f" is at most {bound.growth.text}",)
+    if formula is not None:
+        return (math(" ≤ ", formula),)
+    if bound.growth.kind == "finite":
+        return (f" is at most {bound.growth.text}",)
+    return (math(" = ", landau("O", bound.growth)), ", with numbers too large to write down")

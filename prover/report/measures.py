@@ -221,7 +221,9 @@ class _Namer:
             return _Reading("spine", (" counts the ", *names(own), " down ", *way))
         cells = (c for sort in self.domain(k) for c in self.of_sort[sort] if arity[c])
         if all(c in own and arity[c] > 1 for c in cells if self.sorts.is_recursive(c)):
-            return _Reading("length", (" is the length of the list ", math(X)))
+            return _Reading(
+                "len" if "length" in arity else "length", (" is the length of the list ", math(X))
+            )
         name = f"length_{self.tag(next(iter(own)))}" if len(own) == 1 else "chain"
         return _Reading(name, (" counts the ", *names(own), " along ", math(X)))
 
@@ -263,7 +265,7 @@ class _Namer:
         if len(fields) == 1:
             name += f"_{self.tag(fields[0][0])}.{fields[0][1]}"
         clause = (" counts the ", *what, " in ", math(X), " outside ", *_places(skipped))
-        return _Reading(name if len(fields) == 1 else f"{name}_part", clause)
+        return _Reading(name if len(fields) == 1 else f"{name}'", clause)
 
     def depth(self, k: int) -> _Reading | None:
         own = self.definitions[k]

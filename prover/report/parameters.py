@@ -69,10 +69,12 @@ class Parameters:
 
     @cached_property
     def _by_sort(self) -> dict[int, list[str]]:
-        """The variables that stand as whole arguments."""
+        """The variables that stand as a rule's only argument of their sort."""
         names: dict[int, list[str]] = {}
         for rule in self.system.rules:
-            for i, arg in enumerate(rule.lhs.args, 1):
-                if isinstance(arg, Var):
-                    names.setdefault(self.sorts.of[rule.lhs.symbol, i], []).append(arg.name)
+            sorts = self.sorts.arguments(rule.lhs.symbol)
+            counts = Counter(sorts)
+            for arg, sort in zip(rule.lhs.args, sorts, strict=True):
+                if isinstance(arg, Var) and counts[sort] == 1:
+                    names.setdefault(sort, []).append(arg.name)
         return names

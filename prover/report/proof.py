@@ -31,6 +31,8 @@ CLASSES = {
 EXPOSITIONS = {
     "CheckedInterpretation": ("prover.report.upper", "InterpretationExposition"),
     "CheckedContracts": ("prover.report.contracts", "ContractsExposition"),
+    "CheckedMatchBounds": ("prover.report.matchbounds", "MatchBoundsExposition"),
+    "CheckedNonrecursive": ("prover.report.nonrecursive", "NonrecursiveExposition"),
 }
 """By the class of a checked proof."""
 

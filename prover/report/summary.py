@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 
 from prover.kernel.growth import INFINITE, Growth, polynomial
-from prover.kernel.verdict import FunctionBounds, Verdict
+from prover.kernel.verdict import Bounds, FunctionBounds, Verdict
 from prover.render.document import (
     Block,
     Indented,
@@ -133,7 +133,7 @@ class CostTable:
         return (math(formula),) if formula and width(formula) <= WIDEST_COST else ()
 
 
-def _rank(bounds: FunctionBounds) -> tuple[Growth, Growth]:
+def _rank(bounds: Bounds) -> tuple[Growth, Growth]:
     upper, lower = bounds.upper, bounds.lower
     return upper.growth if upper else INFINITE, lower.growth if lower else polynomial(0)
 
@@ -167,8 +167,13 @@ def left_out(system: System) -> Iterator[Block]:
 
 
 def costliest(verdict: Verdict) -> Iterator[Block]:
-    lower = verdict.lower
-    if lower is None or lower.growth == polynomial(0):
+    """Of the costliest function; among equals, of the one that is defined last."""
+    bounds: Bounds = max(reversed([*verdict.functions.values()]), key=_rank, default=verdict)
+    lower = bounds.lower
+    if lower is None or verdict.lower is None or lower.growth < verdict.lower.growth:
+        return
+    diagnosed = isinstance(verdict, Result) and verdict.diverges and verdict.diagnosis
+    if diagnosed or lower.growth == polynomial(0):
         return
     from prover.report.lower import costliest_inputs
 
@@ -177,7 +182,7 @@ def costliest(verdict: Verdict) -> Iterator[Block]:
     if verdict.diverges:
         lead = "An input that never ends"
     has_hole = any(isinstance(p, Power) and isinstance(p.base, Row) for p in items(term))
-    key = (", where an exponent repeats a context around its hole ", math("□")) * has_hole
+    key = (", nested at ", math("□"), " as often as the exponent says") * has_hole
     yield paragraph(lead, ": ", math(term), *key)
 
 

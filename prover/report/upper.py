@@ -13,7 +13,7 @@ from prover.kernel.interpretations.constraints import (
     rule_variables,
 )
 from prover.kernel.interpretations.copies import Narrowed
-from prover.kernel.interpretations.interpretation import RUNNING, Account, passing_on
+from prover.kernel.interpretations.interpretation import RUNNING, Account, dependencies, passing_on
 from prover.render.document import (
     Block,
     Formula,
@@ -34,9 +34,10 @@ from prover.render.document import (
 from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, chain, joined, number, rule_formula, term_formula
 from prover.report.functions import Naming, cost_formula, function_formula, inequality
+from prover.report.matchbounds import left_out
 from prover.report.measures import Glossary, Measure, X, definitions, naming
 from prover.report.parameters import Parameters
-from prover.rewriting.calls import call_graph, component_numbers, evaluated, fallible
+from prover.rewriting.calls import component_numbers, evaluated, fallible
 from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import Level, ReplacementMap
 from prover.rewriting.system import Goal, Rule, System
@@ -87,7 +88,8 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
         return Cost(formula, [measures[x.component] for x in p.variables()])
 
     def blocks(self, roots: Sequence[str]) -> Iterator[Block]:
-        needed = set(reachable(call_graph(self.system), roots))
+        needed = set(reachable(dependencies(self.system), roots))
+        yield from left_out(self.checked.proof.part)
         yield from _narrowing(self.narrowed, needed)
         yield Paragraph((*_activity(self.interpretation.replacement), *self._conventions()))
         if rows := list(self._constructors()):
@@ -240,7 +242,8 @@ class InterpretationExposition(Exposition[CheckedInterpretation]):
                 left += [own] * stepped + [call(Letter("budget"), [lhs])] * bool(held)
                 left += [Letter("advance")] * bool(account.advance and not stepped)
             right += [advances] * (stepped and _others_advance(constraints))
-            right += [number(rule.cost or 1)] * stepped
+            due = rule.cost if c.kind == "step" else int(stepped)
+            right += [number(due)] * bool(due)
         for j, (a, b) in enumerate(rule.conditions[:last], 1):
             values = constraints.conditions[j - 1]
             right += self._aside(account, j, k, a, values[0][k])

@@ -92,7 +92,7 @@ def test_a_measure_is_not_named_like_a_function_of_the_user():
     system = prover.parse(
         "(VAR x xs) (RULES length(nil) -> 0 length(cons(x, xs)) -> s(length(xs)))"
     )
-    assert shown(define(Glossary(system), LENGTH)[1]) == "length_2(t)"
+    assert shown(define(Glossary(system), LENGTH)[1]) == "len(t)"
 
 
 def test_arguments_have_the_users_names():
