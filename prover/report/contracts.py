@@ -101,7 +101,8 @@ class ContractsExposition(Exposition[CheckedContracts]):
             math(RESULT),
             ". It holds by induction on the run, if it holds on each path: the rules that fail, "
             "and then the one that applies, if any. The calls on a path are taken by their "
-            "contracts, and the cost includes what the contract leaves over for that result.",
+            "contracts. Where a contract promises a lower cost for some result, the difference is "
+            "added to the cost of the path.",
             *((" Here ", *listed(notes), ".") if notes else ()),
         )
         if self.checked.functional:

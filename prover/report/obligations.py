@@ -130,18 +130,17 @@ class PathWriter:
             outcome = (math(self.term(own.term)), " is stuck")
         else:
             outcome = (math(self.term(own.term), " = ", self.term(own.result)),)
-        known = [self._outcome(made.term, made.result) for made in others if made.result]
+        ended = [(made.term, made.result) for made in others if made.result]
+        known: list[Line] = [(math(self.term(t), " = ", self.term(r)),) for t, r in ended]
+        for x in variables(own.term, *(result for _, result in ended)):
+            if roots := sorted(self.path.excluded.get(x, ())):
+                known.append((math(self.term(x)), " is not ", *names(roots, "or", most=3)))
         unfolded = sorted(
             {e.rule for e in self.path.state.trail if e.depth and e.ending == "holds"}
         )
         inside = [f", by way of ({', '.join(map(str, unfolded))})"] * bool(unfolded)
         where = (", where ", *listed(known)) if known else ()
         return (f"{', '.join(story) or 'No rule matches'}: ", *outcome, *inside, *where)
-
-    def _outcome(self, term: App, result: Term) -> Line:
-        line: Line = (math(self.term(term), " = ", self.term(result)),)
-        others = sorted(self.path.excluded.get(result, ())) if isinstance(result, Var) else []
-        return (*line, " (not ", *names(others, "or", most=3), ")") if others else line
 
     def lines(self) -> Iterator[Line]:
         for obligation in self.obligations:
