@@ -98,7 +98,9 @@ def _parse(source: Source, warn: Warn, module: str | None, includes: Includes) -
 
             return ContextSensitive(read_rec(source, warn, includes))
         case "maude":
-            raise Unsupported(f"{source.name}: Maude modules are not supported")
+            from prover.formats.maude import read_maude
+
+            return ContextSensitive(read_maude(source, warn, module, includes))
         case "trs":
             from prover.formats.trs import read_trs
 
@@ -125,6 +127,10 @@ def included_files(data: bytes, path: str) -> dict[str, bytes]:
             from prover.formats.rec_files import named_files
 
             return gather(source, os.path.dirname(path), named_files)
+        case "maude":
+            from prover.formats.maude import loaded_files
+
+            return gather(source, os.path.dirname(path), loaded_files)
         case _:
             return {}
 

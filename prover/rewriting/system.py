@@ -1,6 +1,6 @@
 """Oriented conditional rules f(ℓ) → r ⇐ a₁ ≈ b₁, …, aₖ ≈ bₖ, and systems of them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
@@ -69,6 +69,14 @@ class Rule:
         return f"{self.lhs} → {self.rhs}{guard}" + " otherwise" * self.otherwise
 
 
+def mentions(rules: Iterable[Rule]) -> dict[str, list[str]]:
+    """For each defined symbol, all the symbols in its rules."""
+    found: dict[str, list[str]] = {}
+    for rule in rules:
+        found.setdefault(rule.lhs.symbol, []).extend(symbols(*rule.terms))
+    return found
+
+
 class Statement(NamedTuple):
     """What the user wrote, and where."""
 
@@ -108,6 +116,13 @@ class Origin:
     statements: Mapping[int, Statement]
     """By rule number. The rules of built-ins and axioms have none."""
 
+    def named(self, name: str) -> list[str]:
+        """A name of the user's stands for all the entries that have it."""
+        found = [f for f in self.entries if name in (f, self.names[f])]
+        if not found:
+            raise UnknownFunction(f"no equation of {self.module} defines `{name[:80]}`")
+        return found
+
 
 @dataclass(frozen=True)
 class System:
@@ -140,7 +155,7 @@ class System:
         if evaluation is not None and evaluation != self.evaluation:
             system = replace(system, strategy=evaluation)
         if functions is not None and self.origin is not None:
-            return system._entered_at(functions, self.origin)
+            return system.entered_at([f for name in functions for f in self.origin.named(name)])
         if functions is not None:
             system = replace(system, starts=tuple(dict.fromkeys(functions)))
             for f in system.start_symbols:
@@ -148,17 +163,11 @@ class System:
                     raise UnknownFunction(f"no rule defines `{f[:80]}`")
         return system
 
-    def _entered_at(self, functions: Iterable[str], origin: Origin) -> "System":
-        """A name of the user's stands for all the operators that have it."""
-        starts: list[str] = []
-        for name in functions:
-            named = [f for f in origin.entries if name in (f, origin.names[f])]
-            if not named:
-                raise UnknownFunction(f"no equation of {origin.module} defines `{name[:80]}`")
-            starts += named
-        uses: dict[str, list[str]] = {}
-        for rule in origin.rules:
-            uses.setdefault(rule.lhs.symbol, []).extend(symbols(*rule.terms))
+    def entered_at(self, starts: Sequence[str]) -> "System":
+        """For a translated program: with these entries as start symbols, and the rules for them."""
+        origin = self.origin
+        assert origin is not None
+        uses = mentions(origin.rules)
         needed = set(reachable(uses, starts))
         profiles = self.sorts or {}
         return replace(

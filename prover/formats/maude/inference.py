@@ -1,0 +1,357 @@
+"""The type of each term in each equation.
+
+A stuck call changes what Maude counts: an `if` on it evaluates both branches, and the connectives
+expand it. So the translation must know where there can be none.
+
+A *version* is an operator with types for its arguments. Its result is the least type that holds
+the types of its right-hand sides, and a stuck call unless its equations cover the arguments. By
+induction on Maude's run, each value then has its term's type.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from prover.formats.maude.builtins import builtin_type, connective_type
+from prover.formats.maude.coverage import Coverage
+from prover.formats.maude.module import Equation, Obstacle, Operator, sort_of
+from prover.formats.maude.values import (
+    INTEGER,
+    NATURAL,
+    NONE,
+    OPAQUE,
+    STUCK,
+    TRUTH,
+    Form,
+    Type,
+    Types,
+    Values,
+    is_proper,
+    union,
+)
+from prover.formats.source import quote
+from prover.rewriting.terms import App, Term, Var, is_linear
+
+Role = Literal[
+    "literal", "equality", "connective", "builtin", "parameter", "defined", "constructor"
+]
+
+
+class Version(NamedTuple):
+    symbol: str
+    arguments: tuple[Type, ...]
+
+
+class Inference:
+    def __init__(self, values: Values) -> None:
+        self.values, self.module = values, values.module
+        self.results: dict[Version, Type] = {}
+        self.gaps: dict[Version, str] = {}
+        """For a version that may be stuck, a call that no equation is known to cover."""
+        self.obstacles: dict[Version, Obstacle] = {}
+        self._callers: dict[Version, dict[Version, None]] = {}
+        self._pending: dict[Version, None] = {}
+        self._current: Version | None = None
+
+    def _solve(self) -> None:
+        while self._pending:
+            self._current = current = self._pending.popitem()[0]
+            try:
+                result = self.results[current] | self._evaluate(current)
+            except Obstacle as obstacle:
+                self.obstacles[current] = obstacle.within(
+                    self.values.operators[current.symbol].place
+                )
+                continue
+            if result != self.results[current]:
+                self.results[current] = result
+                self._pending.update(self._callers[current])
+        self._current = None
+
+    def result(self, version: Version) -> Type:
+        if version not in self.results:
+            self.results[version], self._callers[version] = NONE, {}
+            self._pending[version] = None
+        if self._current is None:
+            self._solve()
+        else:
+            self._callers[version][self._current] = None
+        return self.results[version]
+
+    def _evaluate(self, version: Version) -> Type:
+        values, (f, arguments) = self.values, version
+        op = values.operators[f]
+        values.require(f)
+        result, certain = NONE, []
+        for equation, types in self.equations(version):
+            try:
+                *_, last = self.stages(equation, types)
+                if last is not None:
+                    type = self.type_of(equation.rhs, last)
+                    if values.is_collection(f):
+                        type = self.result(self.version(f, [type, arguments[0]]))
+                    result |= type
+                    certain.append((equation, last))
+            except Obstacle as obstacle:
+                raise obstacle.within(equation.statement) from None
+        if values.is_collection(f):
+            return result | values.parts(f, arguments[0])
+        if f in values.constructors and not op.computes:
+            return result | values.built(f, arguments)
+        if op.assoc and not all(map(is_proper, arguments)):
+            raise Obstacle(f"the associative {quote(op.name)} may be applied to a stuck call")
+        if gap := Coverage(values, certain, self.type_of).gap(f, arguments):
+            self.gaps[version] = gap
+            result |= {STUCK[0]}
+        return result
+
+    def equations(self, version: Version) -> Iterator[tuple[Equation, Types]]:
+        """Those that may match, with the types of the variables in their left-hand sides.
+
+        The version of a collection has one argument: all that its equations may rewrite a part of.
+        """
+        values, (f, arguments) = self.values, version
+        op = values.operators[f]
+        own = [e for e in values.equations.get(f, []) if not (op.computes and e.library)]
+        for equation in [*own, *self._implied(op)]:
+            assert isinstance(equation.lhs, App)
+            patterns = (equation.lhs,) if values.is_collection(f) else equation.lhs.args
+            if len(patterns) != len(arguments):
+                continue  # It needs a stuck call of the associative f among the arguments.
+            if values.is_collection(f) and any(values.is_segment(f, p) for p in equation.lhs.args):
+                reason = f"an equation for {quote(op.name)} with a variable for several elements"
+                raise Obstacle(f"{reason} is not supported", equation.statement)
+            try:
+                types = self._bind_all(patterns, arguments, {})
+            except Obstacle as obstacle:
+                raise obstacle.within(equation.statement) from None
+            if types is not None:
+                yield equation, self._remaining(equation, own, arguments, types)
+
+    def _implied(self, op: Operator) -> list[Equation]:
+        """What an identity and a built-in do before any equation, as equations of cost 0."""
+        values, f = self.values, op.symbol
+        if op.identity is not None and not values.is_collection(f):
+            x = Var(f"X:{self.module.kind_of(op)}")
+            return [
+                Equation(App(f, args), x, (), op.place, cost=0)
+                for args in ((x, App(op.identity)), (App(op.identity), x))
+            ]
+        if not op.computes:
+            return []
+        numbers = values.hooked(values.forms, (*INTEGER, "DivisionSymbol"))
+        domain = [
+            next((s for s in self.module.below if values.of(sort) <= values.of(s) == numbers), sort)
+            for sort in op.declarations[0].domain
+        ]
+        call = App(f, tuple(Var(f"X{i}:{sort}") for i, sort in enumerate(domain)))
+        return [Equation(call, call, (), op.place, cost=0)]
+
+    def _remaining(
+        self, equation: Equation, own: list[Equation], subjects: Sequence[Type], types: Types
+    ) -> Types:
+        """An `owise` equation never meets a constant that another one takes in any case."""
+        assert isinstance(equation.lhs, App)
+        if not equation.owise or len(equation.lhs.args) != len(subjects):
+            return types
+        for other in own:
+            assert isinstance(other.lhs, App)
+            if other.owise or other.condition or not is_linear(other.lhs):
+                continue
+            tests = [
+                (x, p)
+                for x, p, subject in zip(equation.lhs.args, other.lhs.args, subjects, strict=False)
+                if not (isinstance(p, Var) and subject <= self.values.of(sort_of(p)))
+            ]
+            if len(tests) == 1 and len(other.lhs.args) == len(subjects):
+                types = self._without(*tests[0], types)
+        return types
+
+    def stages(self, equation: Equation, types: Types) -> Iterator[Types | None]:
+        """The types before each fragment and after the last; None ends them if one cannot hold."""
+        yield types
+        for left, right, matches in equation.condition:
+            type = self.type_of(right, types)
+            if matches:
+                bound = self.bind(left, type, types)
+                if bound is None:
+                    yield None
+                    return
+                types = bound
+            else:
+                self.type_of(left, types)
+                if isinstance(right, App) and self.module.operator(right).builtin in TRUTH:
+                    types = self.given(left, self.module.operator(right).builtin == TRUTH[0], types)
+            yield types
+
+    def bind(self, pattern: Term, type: Type, types: Types) -> Types | None:
+        if isinstance(pattern, Var):
+            admitted = self.values.admitted(pattern, type)
+            return {pattern: admitted, **types} if admitted else None
+        subjects = self.values.subjects(pattern, type)
+        return None if subjects is None else self._bind_all(pattern.args, subjects, types)
+
+    def _bind_all(
+        self, patterns: Sequence[Term], subjects: Sequence[Type], types: Types
+    ) -> Types | None:
+        for pattern, subject in zip(patterns, subjects, strict=True):
+            bound = self.bind(pattern, subject, types)
+            if bound is None:
+                return None
+            types = bound
+        return types
+
+    def given(self, test: Term, truth: bool, types: Types) -> Types:
+        """The types, once a test has had this outcome."""
+        if isinstance(test, Var) or not test.args:
+            return types
+        op, values = self.module.operator(test), self.values
+        first, last = test.args[0], test.args[-1]
+        if op.library in ("BOOL-OPS", "EXT-BOOL"):
+            if not values.only(union(self.type_of(arg, types) for arg in test.args), TRUTH):
+                return types
+            if op.name == "not_":
+                return self.given(first, not truth, types)
+            if op.name in (("_and_", "_and-then_") if truth else ("_or_", "_or-else_")):
+                for arg in test.args:
+                    types = self.given(arg, truth, types)
+        elif op.builtin == "EqualitySymbol" and op.name == ("_=/=_" if truth else "_==_"):
+            return self._without(first, last, self._without(last, first, types))
+        elif op.builtin == "NumberOpSymbol" and op.hook[1] in ("<", "<=", ">", ">="):
+            strict = (len(op.hook[1]) == 1) == truth
+            low, high = (first, last) if (op.hook[1][0] == "<") == truth else (last, first)
+            floor, ceiling = self.type_of(low, types), self.type_of(high, types)
+            if values.only(floor, NATURAL) and values.only(ceiling, INTEGER):
+                k = self.module.numeral(low) or 0
+                numerals = (App(str(i)) for i in range(1, min(k + strict, 8) + 1))
+                natural = values.hooked(values.forms, NATURAL)
+                types = {**types, **{App("-", (high, t)): natural for t in (low, *numerals)}}
+                if isinstance(high, Var):
+                    above = strict or floor <= values.positive
+                    return {**types, high: values.hooked(ceiling, NATURAL[above:])}
+        return types
+
+    def _without(self, x: Term, constant: Term, types: Types) -> Types:
+        if not isinstance(x, Var) or not self.is_constant(constant):
+            return types
+        assert isinstance(constant, App)
+        return {**types, x: frozenset(f for f in types[x] if f.root != constant.symbol)}
+
+    def is_constant(self, term: Term) -> bool:
+        """Whether it is a value, and the only one with its root."""
+        values = self.values
+        return (
+            isinstance(term, App)
+            and not term.args
+            and term.symbol in values.constructors
+            and term.symbol not in values.equations
+            and values.operators[term.symbol].builtin not in OPAQUE
+        )
+
+    def branches(self, term: App) -> tuple[Term, Term, Term] | None:
+        """The test and the two branches, if the term evaluates only one of them."""
+        op = self.module.operator(term)
+        if op.builtin != "BranchSymbol" and op.library != "EXT-BOOL":
+            return None
+        self.values.require(op.symbol)
+        if op.builtin == "BranchSymbol":
+            return term.args[0], term.args[1], term.args[2]
+        true, false = (App(self.values.symbol(hook)) for hook in TRUTH)
+        if op.name not in ("_and-then_", "_or-else_"):
+            raise Obstacle(f"the renamed built-in {quote(op.name)} is not supported")
+        first, second = term.args
+        return (first, second, false) if op.name == "_and-then_" else (first, true, second)
+
+    def type_of(self, term: Term, types: Types) -> Type:
+        if isinstance(term, Var):
+            return types[term]
+        if branches := self.branches(term):
+            test, yes, no = branches
+            if not self.values.only(self.type_of(test, types), TRUTH):
+                return self.type_of(yes, types) | self.type_of(no, types) | {STUCK[0]}
+            outcomes = (yes, True), (no, False)
+            return union(self.type_of(t, self.given(test, truth, types)) for t, truth in outcomes)
+        term = self.plain(term, types)
+        return self.applied(term, [self.type_of(arg, types) for arg in term.args])
+
+    def plain(self, term: App, types: Types) -> App:
+        """The term, with a difference that cannot be negative marked, and a built-in binary.
+
+        Maude folds flat arguments in no more steps than it takes for nested ones.
+        """
+        values, op = self.values, self.module.operator(term)
+        if op.computes and op.hook[1:] in (("-",), ("sd",)) and op.arity == 2:
+            x, y = (self.type_of(arg, types) for arg in term.args)
+            one = self.module.numeral(term.args[1]) == 1 and x <= values.positive
+            if values.only(x | y, NATURAL) and (one or App("-", term.args) in types):
+                monus = replace(op, symbol=f"{op.symbol} natural", hook=(op.hook[0], "monus"))
+                values.operators.setdefault(monus.symbol, monus)
+                return App(monus.symbol, term.args)
+        if len(term.args) <= op.arity or self.values.is_collection(op.symbol):
+            return term
+        if op.library is None or any(
+            not e.library for e in self.values.equations.get(op.symbol, [])
+        ):
+            raise Obstacle(f"{quote(op.name)} with more than two arguments is not supported")
+        return App(term.symbol, (term.args[0], App(term.symbol, term.args[1:])))
+
+    def role(self, term: App, args: Sequence[Type]) -> Role:
+        values, op = self.values, self.module.operator(term)
+        f = op.symbol
+        values.require(f)
+        if term.symbol in self.module.literals:
+            return "literal"
+        if op.parameter:
+            return "parameter"
+        if op.builtin == "EqualitySymbol":
+            return "equality"
+        if op.library == "BOOL-OPS":
+            return "connective"
+        if op.computes:
+            extended = any(not e.library for e in values.equations.get(f, []))
+            if not extended or is_proper(builtin_type(values, op, term, args)):
+                return "builtin"
+            if is_proper(union(args)) and not values.only(union(args), (*INTEGER, *OPAQUE)):
+                return "defined"
+            raise Obstacle(f"equations for the built-in {quote(op.name)} may apply here")
+        if op.hook and f not in values.constructors:
+            raise Obstacle(f"the built-in {quote(op.name)} is not supported")
+        return (
+            "constructor" if f in values.constructors and f not in values.equations else "defined"
+        )
+
+    def applied(self, term: App, args: Sequence[Type]) -> Type:
+        values, op = self.values, self.module.operator(term)
+        match self.role(term, args):
+            case "literal":
+                form = Form(*self.module.literals[term.symbol])
+                known = self.module.numeral(term) is None and not self.module.memberships
+                return frozenset(
+                    x for x in values.forms if x == form or (x.root == form.root and not known)
+                )
+            case "parameter":
+                result = union(values.of(d.range) for d in op.declarations)
+                fits = all(a <= b for a, b in zip(args, values.domain(op.symbol), strict=True))
+                return result if fits else result | {STUCK[0]}
+            case "equality":
+                return values.hooked(values.forms, TRUTH)
+            case "connective":
+                return connective_type(values, op, args)
+            case "builtin":
+                return builtin_type(values, op, term, args)
+            case "constructor":
+                return values.built(op.symbol, args)
+            case "defined":
+                return self.result(self.version(op.symbol, args))
+
+    def version(self, f: str, args: Sequence[Type]) -> Version:
+        """There are few: the types are those of a declaration, with what the arguments add."""
+        values = self.values
+        op = values.operators[f]
+        if values.is_collection(f):
+            return Version(f, (union(values.domain(f)) | values.built(f, args),))
+        domains = [tuple(map(values.of, d.domain)) for d in op.declarations]
+        fitting = [d for d in domains if all(a <= b for a, b in zip(args, d, strict=True))]
+        widest = max(fitting, key=lambda d: sum(map(len, d)), default=values.domain(f))
+        types = tuple(a | b for a, b in zip(args, widest, strict=True))
+        return Version(f, (union(types),) * 2 if op.comm else types)

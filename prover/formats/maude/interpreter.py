@@ -1,0 +1,255 @@
+"""Real Maude. It keeps global state and can crash, so this runs only in a process of its own."""
+
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+import maude
+
+from prover.formats.errors import InvalidInput
+from prover.formats.maude.module import (
+    Declaration,
+    Equation,
+    Fragment,
+    Module,
+    Obstacle,
+    Operator,
+    at,
+    nested,
+)
+from prover.formats.maude.script import Script
+from prover.formats.source import MAX_DEPTH, quote
+from prover.rewriting.system import Statement
+from prover.rewriting.terms import App, Term, Var
+
+LITERALS = ("StringSymbol", "FloatSymbol", "QuotedIdentifierSymbol")
+
+_COLOUR = re.compile(r"\x1b\[[0-9;]*m")
+_PLACE = re.compile(r'(?:<standard input>|"(?P<file>[^"]*)"), line (?P<line>\d+)(?: \((.*?)\))?')
+_HARMLESS = re.compile(r"failed\s+preregularity|constructor\s+(declarations|consistency)")
+
+
+class Interpreter:
+    """Maude with one module loaded."""
+
+    def __init__(self, script: Script) -> None:
+        self.script = script
+        self.warnings: list[str] = []
+        # By its full path, or a prelude in the working directory would be run in its place.
+        maude.init(loadPrelude=False, advise=False)
+        for name in ("prelude.maude", *script.libraries):
+            maude.load(os.path.join(os.path.dirname(maude.__file__), name))
+        with _complaints() as complaints:
+            maude.input(script.text)
+            self.module = maude.getModule(script.module)
+        errors = []
+        for complaint in complaints:
+            message = _PLACE.sub(lambda found: "{}:{}".format(*self.place(found[0])), complaint)
+            (self.warnings if _HARMLESS.search(message) else errors).append(message)
+        if errors or self.module is None:
+            raise InvalidInput("\n".join(errors[:5]) or f"Maude cannot read {script.module}")
+
+    def place(self, location: str, text: object = "") -> Statement:
+        found = _PLACE.match(location)
+        text = " ".join(_COLOUR.sub("", str(text)).split())
+        if found is None:
+            return Statement(self.script.places[-1][0], 0, text)
+        if found["file"]:
+            return Statement(os.path.basename(found["file"]), int(found["line"]), text)
+        places = self.script.places
+        return Statement(*places[min(int(found["line"]), len(places)) - 1], text)
+
+    def reduce(self, text: str) -> tuple[str, str, int, int]:
+        """The normal form, its sort, the rewrites, and the size of the start term."""
+        with _complaints() as complaints:
+            term = self.module.parseTerm(text)
+        if term is None or complaints:
+            reasons = [_PLACE.sub("", complaint).lstrip(": ") for complaint in complaints]
+            raise InvalidInput("\n".join([f"Maude cannot read the term {quote(text)}", *reasons]))
+        size = _size(term)
+        rewrites = term.reduce()
+        return _COLOUR.sub("", str(term)), str(term.getSort()), rewrites, size
+
+    def flattened(self) -> Module:
+        return _Flattening(self).module()
+
+
+class _Flattening:
+    def __init__(self, interpreter: Interpreter) -> None:
+        self.source = interpreter.module
+        self.place = interpreter.place
+        self.operators: dict[str, Operator] = {}
+        self.literals: dict[str, tuple[str, str]] = {}
+
+    def module(self) -> Module:
+        below, kinds = {}, {}
+        for kind in self.source.getKinds():
+            sorts = [kind.sort(i) for i in range(kind.nrSorts())]
+            for sort in sorts:
+                kinds[str(sort)] = str(sorts[0])
+                below[str(sort)] = frozenset(str(s) for s in sorts if s.leq(sort))
+        equations = [self.equation(e) for e in self.source.getEquations() if not e.isNonexec()]
+        memberships = [
+            (self.term(axiom.getLhs()), self.place(axiom.getLineNumber(), axiom))
+            for axiom in self.source.getMembershipAxioms()
+            if not axiom.isNonexec()
+        ]
+        rules = [self.place(rule.getLineNumber(), rule) for rule in self.source.getRules()]
+        for symbol in self.source.getSymbols():
+            # Variables have symbols too.
+            if symbol.getLineNumber() != "<automatic>":
+                self.declare(symbol)
+        return Module(
+            str(self.source),
+            below,
+            kinds,
+            self.operators,
+            self.literals,
+            tuple(equations),
+            tuple(memberships),
+            tuple(rules),
+        )
+
+    def declare(self, symbol: Any) -> str:
+        kinds = [symbol.domainKind(i) for i in range(symbol.arity())]
+        key = " ".join(map(str, [symbol, *kinds, symbol.getRangeSort().kind()]))
+        hook = tuple(next(iter(symbol.getIdHooks()), ()))
+        if key in self.operators and not (hook and hook[0] in LITERALS):
+            return key
+        declarations = [d.getDomainAndRange() for d in symbol.getOpDeclarations()]
+        location = symbol.getLineNumber()
+        found = _PLACE.match(location)
+        keyword, _, home = ((found and found[3]) or "").partition(" ")
+        op = Operator(
+            key,
+            re.sub(r"`(?=[()\[\]{},])|(?<=[()\[\]{},])`", "", str(symbol)).replace("`", " "),
+            tuple(Declaration(tuple(map(str, d))[:-1], str(d[len(d) - 1])) for d in declarations),
+            self.place(location),
+            library=home if found and found["file"] else None,
+            hook=() if hook == ("ObjectConstructorSymbol",) else hook,
+            ctor=any(d.isConstructor() for d in symbol.getOpDeclarations()),
+            assoc=symbol.hasAttr(maude.OP_ASSOC),
+            comm=symbol.hasAttr(maude.OP_COMM),
+            parameter=keyword.endswith("th"),
+        )
+        if op.library == "NAT" and not op.arity:
+            op = replace(op, hook=("Zero",))
+        if key in self.operators:  # The identifiers of the metalevel have a symbol for each sort.
+            merged = dict.fromkeys(self.operators[key].declarations + op.declarations)
+            op = replace(op, declarations=tuple(merged))
+        self.operators[key] = op
+        if (identity := symbol.getIdentity()) is not None:
+            term = self.term(identity)
+            assert isinstance(term, App)
+            op = replace(op, identity=term.symbol)
+        if attribute := self.unsupported(symbol, op):
+            message = f"the attribute {attribute} of {quote(op.name)} is not supported"
+            op = replace(op, obstacle=Obstacle(message, op.place))
+        self.operators[key] = op
+        return key
+
+    def unsupported(self, symbol: Any, op: Operator) -> str | None:
+        if symbol.hasAttr(maude.OP_MEMO):
+            return "`memo`"
+        eager = (*range(1, op.arity + 1), 0)
+        if tuple(symbol.getStrategy()) not in ((), eager) and op.library != "EXT-BOOL":
+            return "`strat`"
+        if symbol.hasAttr(maude.OP_IDEM):
+            return "`idem`"
+        if symbol.hasAttr(maude.OP_ITER) and not op.ctor:
+            return "`iter`"
+        if symbol.hasAttr(maude.OP_LEFT_ID) != symbol.hasAttr(maude.OP_RIGHT_ID):
+            return "`left id`" if symbol.hasAttr(maude.OP_LEFT_ID) else "`right id`"
+        if op.hook and op.library is None:
+            return "`special`"
+        return None
+
+    def equation(self, equation: Any) -> Equation:
+        fragments = []
+        for i, fragment in enumerate(equation.getCondition()):
+            left = self.term(fragment.getLhs())
+            if isinstance(fragment, maude.SortTestCondition):
+                fragments.append(Fragment(Var(f" {i}:{fragment.getSort()}"), left, True))
+            else:
+                matches = isinstance(fragment, maude.AssignmentCondition)
+                fragments.append(Fragment(left, self.term(fragment.getRhs()), matches))
+        location = equation.getLineNumber()
+        return Equation(
+            self.term(equation.getLhs()),
+            self.term(equation.getRhs()),
+            tuple(fragments),
+            self.place(location, equation),
+            equation.isOwise(),
+            library=location.startswith('"'),
+        )
+
+    def term(self, term: Any) -> Term:
+        symbol = term.symbol()
+        if term.isVariable():
+            return Var(f"{term.getVarName()}:{symbol.getRangeSort()}")
+        key = self.declare(symbol)
+        op = self.operators[key]
+        args = tuple(self.term(arg) for arg in term.arguments())
+        if op.builtin in LITERALS:
+            # Asking for the sort would run the memberships.
+            plain = not self.source.getMembershipAxioms()
+            text = f"{term.prettyPrint(0)} {key}"
+            self.literals[text] = key, str(term.getSort() if plain else op.declarations[-1].range)
+            return App(text)
+        if not symbol.hasAttr(maude.OP_ITER):
+            return App(key, args)
+        count = _exponent(term)
+        inner = self.operators.get(args[0].symbol) if isinstance(args[0], App) else None
+        if op.builtin == "SuccSymbol" and inner and inner.builtin == "Zero":
+            self.literals[str(count)] = key, op.declarations[0].range
+            return App(str(count))
+        if count > MAX_DEPTH:
+            raise InvalidInput(
+                at(op.place, f"{quote(op.name)} is nested deeper than {MAX_DEPTH:,}")
+            )
+        return nested(key, count, args[0])
+
+
+def _exponent(term: Any) -> int:
+    """`getIterExponent` drops all but 64 bits."""
+    head = term.prettyPrint(0).partition("(")[0]
+    power = re.search(r"\^(\d+)$", head)
+    return int(power[1]) if power else int(term.getIterExponent())
+
+
+def _size(term: Any) -> int:
+    size, stack = 0, [term]
+    while stack:
+        t = stack.pop()
+        symbol, args = t.symbol(), list(t.arguments())
+        if symbol.hasAttr(maude.OP_ITER):
+            size += _exponent(t)
+        elif symbol.hasAttr(maude.OP_ASSOC):
+            size += len(args) - 1
+        else:
+            size += tuple(symbol.getIdHooks()) != (("MinusSymbol",),)
+        stack += args
+    return size
+
+
+@contextmanager
+def _complaints() -> Iterator[list[str]]:
+    """Afterwards, the warnings that Maude wrote meanwhile. It has no other way to report errors."""
+    complaints: list[str] = []
+    with tempfile.TemporaryFile() as file:
+        saved = os.dup(2)
+        os.dup2(file.fileno(), 2)
+        try:
+            yield complaints
+        finally:
+            os.dup2(saved, 2)
+            os.close(saved)
+        file.seek(0)
+        text = _COLOUR.sub("", file.read().decode(errors="replace"))
+    for part in re.split(r"^(?:Warning|Error): ", text, flags=re.MULTILINE):
+        if part.strip():
+            complaints.append("\n    ".join(line[:300] for line in part.strip().splitlines()[:8]))

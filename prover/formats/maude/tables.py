@@ -1,0 +1,136 @@
+"""The trusted rules for Maude's built-ins and axioms. docs/maude.md explains them.
+
+x, y, z, l and m are variables. A rule costs nothing unless it says so. Rules that overlap stand
+for a choice, which the bound must cover whichever way it goes.
+"""
+
+from collections.abc import Mapping
+
+Table = Mapping[str, tuple[str, ...]]
+
+CONNECTIVES: Mapping[str, tuple[int, tuple[str, ...]]] = {
+    "_and_": (1, ("f(true, y) -> y", "f(x, y) -> false otherwise")),
+    "_xor_": (1, ("f(true, y) -> opposite(y)", "f(x, y) -> y otherwise")),
+    "not_": (2, ("f(x) -> opposite(x)",)),
+    "_or_": (4, ("f(true, y) -> true", "f(x, y) -> y otherwise")),
+    "_implies_": (5, ("f(true, y) -> y", "f(x, y) -> true otherwise")),
+}
+"""The rewrites that each takes on truth values, and its rules."""
+
+RATIONAL_COST = 12
+"""At most the rewrites of one operation on rational numbers."""
+
+ON_NATURALS: Mapping[str, str] = {
+    "+": "plus(x, y)",
+    "*": "times(x, y)",
+    "^": "power(x, y)",
+    "monus": "monus(x, y)",
+    "sd": "distance(x, y)",
+    "quo": "quotient(x, y)",
+    "rem": "remainder(x, y)",
+    "min": "least(x, y)",
+    "max": "most(x, y)",
+    "gcd": "up_to(plus(x, y))",
+    "&": "up_to(x)",
+    ">>": "up_to(x)",
+    "abs": "x",
+    "<=": "le(x, y)",
+    ">=": "le(y, x)",
+    "<": "opposite(le(y, x))",
+    ">": "opposite(le(x, y))",
+    "divides": "is_zero(remainder(y, x))",
+}
+"""Each takes one rewrite. A function that is in no table may give any value."""
+
+ON_INTEGERS: Mapping[str, str] = {
+    "+": "sum(y, x)",
+    "-": "sum(negate(y), x)",
+    "*": "product(x, y)",
+    "abs": "plus(ups(x), downs(x))",
+    "min": "choose(no_more(x, y), x, y)",
+    "max": "choose(no_more(x, y), y, x)",
+    "<=": "no_more(x, y)",
+    ">=": "no_more(y, x)",
+    "<": "opposite(no_more(y, x))",
+    ">": "opposite(no_more(x, y))",
+}
+
+HELPERS: Table = {
+    "opposite": ("opposite(true) -> false", "opposite(x) -> true otherwise"),
+    "choose": ("choose(true, x, y) -> x", "choose(z, x, y) -> y otherwise"),
+    "maybe": ("maybe -> yes", "maybe -> no"),
+    "both": ("both(x, y) -> done",),
+    "is_zero": ("is_zero(s(x)) -> false", "is_zero(x) -> true otherwise"),
+    "le": ("le(s(x), s(y)) -> le(x, y)", "le(x, y) -> is_zero(x) otherwise"),
+    "plus": ("plus(s(x), y) -> s(plus(x, y))", "plus(x, y) -> y otherwise"),
+    "times": ("times(s(x), y) -> plus(y, times(x, y))", "times(x, y) -> 0 otherwise"),
+    "power": ("power(x, s(y)) -> times(x, power(x, y))", "power(x, y) -> s(0) otherwise"),
+    "monus": ("monus(s(x), s(y)) -> monus(x, y)", "monus(x, y) -> x otherwise"),
+    "distance": (
+        "distance(s(x), s(y)) -> distance(x, y)",
+        "distance(x, y) -> plus(x, y) otherwise",
+    ),
+    "least": ("least(s(x), s(y)) -> s(least(x, y))", "least(x, y) -> 0 otherwise"),
+    "most": ("most(s(x), s(y)) -> s(most(x, y))", "most(x, y) -> plus(x, y) otherwise"),
+    "quotient": (
+        "quotient(x, s(y)) -> s(quotient(z, s(y))) if monus(x, y) ≈ s(z)",
+        "quotient(x, y) -> 0 otherwise",
+    ),
+    "remainder": (
+        "remainder(x, s(y)) -> remainder(z, s(y)) if monus(x, y) ≈ s(z)",
+        "remainder(x, y) -> x otherwise",
+    ),
+    "up_to": ("up_to(s(x)) -> s(up_to(x))", "up_to(x) -> 0"),
+    "next": ("next(p(x)) -> x", "next(x) -> s(x) otherwise"),
+    "previous": ("previous(s(x)) -> x", "previous(x) -> p(x) otherwise"),
+    "negate": (
+        "negate(s(x)) -> p(negate(x))",
+        "negate(p(x)) -> s(negate(x))",
+        "negate(x) -> 0 otherwise",
+    ),
+    "sum": (
+        "sum(s(x), y) -> next(sum(x, y))",
+        "sum(p(x), y) -> previous(sum(x, y))",
+        "sum(x, y) -> y otherwise",
+    ),
+    "product": (
+        "product(s(x), y) -> sum(y, product(x, y))",
+        "product(p(x), y) -> sum(negate(y), product(x, y))",
+        "product(x, y) -> 0 otherwise",
+    ),
+    "ups": ("ups(s(x)) -> s(ups(x))", "ups(p(x)) -> ups(x)", "ups(x) -> 0 otherwise"),
+    "downs": ("downs(p(x)) -> s(downs(x))", "downs(s(x)) -> downs(x)", "downs(x) -> 0 otherwise"),
+    "no_more": ("no_more(x, y) -> le(plus(ups(x), downs(y)), plus(ups(y), downs(x)))",),
+}
+
+LIST_HELPERS: Table = {
+    "append": ("append(cons(x, l), m) -> cons(x, append(l, m))", "append(l, m) -> m otherwise"),
+    "include": ("include(x, l) -> cons(x, l)", "include(x, l) -> l costs 1"),
+    "union": ("union(cons(x, l), m) -> include(x, union(l, m))", "union(l, m) -> m otherwise"),
+    "split": ("split(l) -> pair(nil, l)", "split(cons(x, l)) -> prefix(x, split(l))"),
+    "prefix": ("prefix(x, pair(l, m)) -> pair(cons(x, l), m)",),
+    "shuffle": ("shuffle(cons(x, l)) -> put(x, shuffle(l))", "shuffle(l) -> nil otherwise"),
+    "put": ("put(x, l) -> cons(x, l)", "put(x, cons(y, l)) -> cons(y, put(x, l))"),
+    "pack": ("pack(cons(x, nil)) -> x", "pack(nil) -> unit", "pack(l) -> box(l) otherwise"),
+    "unpack": ("unpack(box(l)) -> l", "unpack(unit) -> nil", "unpack(x) -> cons(x, nil) otherwise"),
+}
+"""`unit` is the plain identity."""
+
+
+def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None:
+    """Rules for `x function k` whose results are linear in x. The second argument is not read."""
+
+    def times(f: str, count: int, inner: str) -> str:
+        return f"{f}(" * count + inner + ")" * count
+
+    above = times("s", k, "x")
+    if not natural:
+        step = {"+": "next", "-": "previous"}.get(function)
+        return (f"f(x, y) -> {times(step, k, 'x')}",) if step and k <= 2 else None
+    return {
+        "+": (f"f(x, y) -> {above}",),
+        "monus": (f"f({above}, y) -> x",),
+        "*": (f"f(s(x), y) -> {times('s', k, 'f(x, y)')} costs 0", "f(x, y) -> 0 otherwise"),
+        "quo": (f"f({above}, y) -> s(f(x, y)) costs 0", "f(x, y) -> 0 otherwise"),
+        "rem": (f"f({above}, y) -> f(x, y) costs 0", "f(x, y) -> x otherwise"),
+    }.get(function)
