@@ -20,7 +20,7 @@ class Variants:
     def better(self, system: System, functions: Sequence[str], share: float) -> dict[str, Growth]:
         """Those of the functions that are polynomial in the variant, with their classes. It gets
         a share of the time that is left. For cdc they all have the class of the whole."""
-        seconds = min((self.deadline - time.monotonic()) * share, MOST_SECONDS)
+        seconds = min((self.deadline - time.monotonic() - LEAST_SECONDS / 2) * share, MOST_SECONDS)
         if self.prove is None or seconds < LEAST_SECONDS or not functions:
             return {}
         if self.verdict.goal == "runtime":
