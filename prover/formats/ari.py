@@ -11,6 +11,7 @@ from prover.formats.errors import Warn
 from prover.formats.grammar import Grammar
 from prover.formats.notes import read_notes
 from prover.formats.source import CONTROL, Source, quote
+from prover.formats.spelling import misspelt_constants
 from prover.formats.words import Word, WrittenCondition, WrittenRule
 
 _RULES = """
@@ -97,7 +98,11 @@ def read_ari(source: Source, warn: Warn) -> ContextSensitive:
         message = "the rules have conditions, so expected (format CTRS oriented)"
         raise source.invalid(builder.settings["format"][1].at, message)
     read_notes(builder, source.text, 0)
-    return builder.finish()
+    result = builder.finish()
+    for x, c in misspelt_constants(result.system):
+        what = f"{quote(x)} is undeclared, so it is a variable and matches every term"
+        builder.remark(builder.variables[x].at, f"{what}; is the constant {quote(c)} meant?")
+    return result
 
 
 def _words(source: Source) -> Iterator[Word]:

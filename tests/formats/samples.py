@@ -68,6 +68,27 @@ XML = f"""<?xml version="1.0"?>
 """
 TEXTS = {"trs": TRS, "cops": COPS, "ari": ARI, "xml": XML}
 each_format = pytest.mark.parametrize("text", TEXTS.values(), ids=TEXTS)
+NAT = """REC-SPEC Nat  # numbers
+SORTS
+  Bool Nat
+CONS
+  true : -> Bool
+  false : -> Bool
+  d0 : -> Nat
+  s : Nat -> Nat
+OPNS
+  same : Nat Nat -> Bool
+  pred : Nat -> Nat
+VARS
+  N M" : Nat
+RULES
+  same (N, M") -> true if N = M"
+  same(N, M") -> false if N <> M" and-if true = same(N, N)
+  pred(s(N)) -> N
+EVAL
+  same(d0, s(d0))
+END-SPEC
+"""
 
 N, M = Var("n"), Var("m")
 HALF = System(

@@ -1,6 +1,7 @@
 """The readers on real files."""
 
 import csv
+import re
 
 import pytest
 
@@ -8,6 +9,7 @@ from prover.formats import InvalidInput, parse, read, write
 from prover.formats.slips import slips
 from prover.formats.writing import FORMATS
 from prover.rewriting.classify import classify, violations
+from prover.rewriting.names import variable_names
 from tests.conftest import ROOT
 
 
@@ -68,6 +70,19 @@ def test_every_sample_but_the_applicative_one_is_read(shared):
                 read(path)
         else:
             assert len(read(path).rules) > 0, path
+
+
+def test_a_variable_that_is_not_declared_is_nearly_always_noticed():
+    """Each variable of each example is left out of VAR in turn."""
+    noticed = []
+    for path in (ROOT / "problems").glob("*.trs"):
+        text = path.read_text()
+        names = variable_names(parse(text))
+        for x in names:
+            declared = " ".join(name for name in names if name != x)
+            system = parse(re.sub(r"\(VAR[^)]*", f"(VAR {declared}", text))
+            noticed.append(any(f"`{x}`" in slip for slip in slips(system)))
+    assert sum(noticed) > 0.9 * len(noticed)
 
 
 def test_our_own_problems_have_no_misspelt_name():

@@ -6,12 +6,12 @@ import re
 
 import pytest
 
-from prover.formats import InputError, parse_term
+from prover.formats import InputError, parse, parse_term, write
 from prover.formats.reading import parse_with_map
 from prover.formats.slips import slips
 from prover.formats.writing import FORMATS, write_with_map
 from prover.rewriting.classify import violations
-from tests.formats.samples import HALF, TEXTS
+from tests.formats.samples import HALF, NAT, TEXTS
 
 RUNS = int(os.environ.get("FUZZ_RUNS", "1000"))
 PIECE = re.compile(rb"</?\w+/?>|[\w:-]+|\s+|.", re.DOTALL)
@@ -21,7 +21,8 @@ EXTRA = (
     b" :cost 2 ~ :replacement-map () ~ :replacement-map (1) ~ :number ~ :condition ~ :theory ~"
     b"(meta-info~(infeasible? ~\n@prover-relative 1 9\n~\n; @prover-goal runtime\n~<relrules>~"
     b"<replacementmap/>~<!--\n@prover-relative 1\n-->~<startterm/>~<![CDATA[~<!DOCTYPE a [~"
-    b'&amp;~&e;~&#10;~&#133;~\xff\xfe~\xef\xbb\xbf~\xcc\xb8~\xe2\x80\xa8~\xc2\x85~\xe9~\0~\r~\\~"~^3'
+    b'&amp;~&e;~&#10;~&#133;~\xff\xfe~\xef\xbb\xbf~\xcc\xb8~\xe2\x80\xa8~\xc2\x85~\xe9~\0~\r~\\~"~^3~'
+    b"=/=~!==~[owise]~ | ~:|:~ , ~ if ~<>~META~#include "
 ).split(b"~")
 
 
@@ -53,8 +54,24 @@ def test_a_damaged_file_is_refused_or_can_be_written_back(format):
         accepted += 1
         assert all(slips(problem.system)) and all(map(str, violations(problem.system)))
         warnings = []
-        again = parse_with_map(write_with_map(problem, format, warnings.append))
+        target = (
+            "trs" if format == "cops" and re.search(rb"=/=|!=|<>|owise|cost|-><-", data) else format
+        )
+        again = parse_with_map(write_with_map(problem, target, warnings.append))
         assert shape(again) == shape(problem) if warnings else again == problem, data
+    assert RUNS // 50 < accepted < RUNS
+
+
+def test_a_damaged_specification_is_refused_or_can_be_written():
+    accepted = 0
+    for data in mutants(NAT, "rec"):
+        try:
+            system = parse(data, "in")
+        except InputError as error:
+            assert str(error).startswith("in:"), data
+            continue
+        accepted += 1
+        assert all(slips(system)) and len(parse(write(system, "trs")).rules) == len(system.rules)
     assert RUNS // 50 < accepted < RUNS
 
 

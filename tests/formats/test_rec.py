@@ -8,29 +8,8 @@ from prover.formats import InvalidInput, Unsupported, included_files, parse, rea
 from prover.formats.source import MAX_BYTES, MAX_DEPTH
 from prover.rewriting.classify import classify
 from prover.rewriting.system import Profile
-from tests.formats.samples import edit, refusal, with_warnings
+from tests.formats.samples import NAT, edit, refusal, with_warnings
 
-NAT = """REC-SPEC Nat  # numbers
-SORTS
-  Bool Nat
-CONS
-  true : -> Bool
-  false : -> Bool
-  d0 : -> Nat
-  s : Nat -> Nat
-OPNS
-  same : Nat Nat -> Bool
-  pred : Nat -> Nat
-VARS
-  N M" : Nat
-RULES
-  same (N, M") -> true if N = M"
-  same(N, M") -> false if N <> M" and-if true = same(N, N)
-  pred(s(N)) -> N
-EVAL
-  same(d0, s(d0))
-END-SPEC
-"""
 NAT_2017 = (
     NAT.replace("#", "%").replace(" = ", " -><- ").replace("<>", "->/<-").replace(", ", " ; ")
 )

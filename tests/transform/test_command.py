@@ -16,8 +16,7 @@ from prover.formats.writing import FORMATS
 from prover.transform.merging import merge_guards
 from prover.transform.xi import xi
 from tests.conftest import ROOT
-from tests.formats.samples import HALF, TRS, each_format
-from tests.formats.test_rec import NAT
+from tests.formats.samples import HALF, NAT, TRS, each_format
 
 each_writer = pytest.mark.parametrize("format", FORMATS)
 
