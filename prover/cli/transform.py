@@ -66,6 +66,8 @@ def command(
         whole = ContextSensitive(parse(text, name, warn, module=module, includes=includes))
     else:
         whole = parse_with_map(text, name, warn, module=module, includes=includes)
+    if whole.system.origin is not None:
+        warn("these are the rules that the module is translated into; only upper bounds carry over")
     if merge:
         whole = ContextSensitive(_merged(whole.system))
     if xi or plain:

@@ -14,8 +14,8 @@ from prover.formats.includes import Includes
 from prover.formats.rec_files import SECTIONS, Specification
 from prover.formats.source import MAX_DEPTH, Source, quote
 from prover.formats.words import Tree, Word, WrittenCondition, WrittenRule, root
+from prover.names import Names
 from prover.rewriting.classify import is_data
-from prover.rewriting.names import Names
 from prover.rewriting.system import Condition, Profile, System
 from prover.rewriting.terms import symbols
 

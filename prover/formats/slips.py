@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from itertools import chain
 
 from prover.formats.spelling import CONSTANT_LIKE, MAX_RULES, VARIABLE_LIKE, Spelling, stem
+from prover.names import variable_names
 from prover.rewriting.classify import brief
-from prover.rewriting.names import variable_names
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, flatten, subterms, symbols, variables
 

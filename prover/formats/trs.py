@@ -12,7 +12,7 @@ from prover.formats.notes import read_notes
 from prover.formats.sections import SECTIONS, end, words
 from prover.formats.source import MAX_DEPTH, Source, quote
 from prover.formats.words import Tree, Word, WrittenCondition, WrittenRule, root
-from prover.rewriting.names import Names
+from prover.names import Names
 from prover.rewriting.system import Goal, Relation
 
 _RULES = """

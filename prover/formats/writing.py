@@ -15,8 +15,8 @@ from prover.formats.errors import Unsupported, Warn
 from prover.formats.notes import write_notes
 from prover.formats.sections import DIFFERS, OTHERWISE
 from prover.formats.source import CONTROL, INVISIBLE, quote
+from prover.names import Names, variable_names
 from prover.rewriting.classify import is_data
-from prover.rewriting.names import Names, variable_names
 from prover.rewriting.system import Condition, Relation, Rule, System
 from prover.rewriting.terms import App, Term, flatten, symbols, unflatten
 

@@ -15,7 +15,7 @@ from prover.formats.errors import Warn
 from prover.formats.notes import read_notes
 from prover.formats.source import CONTROL, MAX_DEPTH, Source, quote
 from prover.formats.words import Tree, Word, WrittenCondition, WrittenRule
-from prover.rewriting.names import Names
+from prover.names import Names
 from prover.rewriting.system import Goal
 
 _HIGHER_ORDER = ("lambda", "application", "higherOrderSignature")

@@ -4,8 +4,8 @@ from collections import Counter
 from dataclasses import replace
 from functools import cached_property
 
+from prover.names import Names
 from prover.rewriting.calls import evaluated
-from prover.rewriting.names import Names
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import (
     App,

@@ -18,8 +18,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
+from prover.names import Names
 from prover.rewriting.classify import classify
-from prover.rewriting.names import Names
 from prover.rewriting.system import Condition, Rule, System
 from prover.rewriting.terms import (
     App,

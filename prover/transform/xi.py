@@ -18,8 +18,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
+from prover.names import Names
 from prover.rewriting.classify import NotCCTRS, brief, first_nonlinear, violations
-from prover.rewriting.names import Names
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Term, Var, fold
 

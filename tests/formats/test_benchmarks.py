@@ -8,8 +8,8 @@ import pytest
 from prover.formats import InvalidInput, parse, read, write
 from prover.formats.slips import slips
 from prover.formats.writing import FORMATS
+from prover.names import variable_names
 from prover.rewriting.classify import classify, violations
-from prover.rewriting.names import variable_names
 from tests.conftest import ROOT
 
 
