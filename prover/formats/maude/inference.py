@@ -51,20 +51,22 @@ class Inference:
         self.obstacles: dict[Version, Obstacle] = {}
         self._callers: dict[Version, dict[Version, None]] = {}
         self._pending: dict[Version, None] = {}
+        self._unchecked: dict[Version, None] = {}
         self._current: Version | None = None
 
     def _solve(self) -> None:
-        while self._pending:
-            self._current = current = self._pending.popitem()[0]
+        """Coverage waits until the types have settled, since an empty type matches no pattern."""
+        while self._pending or self._unchecked:
+            check = not self._pending
+            self._current = current = (self._pending or self._unchecked).popitem()[0]
             try:
-                result = self.results[current] | self._evaluate(current)
+                found = self._stuck(current) if check else self._evaluate(current)
             except Obstacle as obstacle:
-                self.obstacles[current] = obstacle.within(
-                    self.values.operators[current.symbol].place
-                )
+                place = self.values.operators[current.symbol].place
+                self.obstacles[current] = obstacle.within(place)
                 continue
-            if result != self.results[current]:
-                self.results[current] = result
+            if not found <= self.results[current]:
+                self.results[current] |= found
                 self._pending.update(self._callers[current])
         self._current = None
 
@@ -82,7 +84,7 @@ class Inference:
         values, (f, arguments) = self.values, version
         op = values.operators[f]
         values.require(f)
-        result, certain = NONE, []
+        result = NONE
         for equation, types in self.equations(version):
             try:
                 *_, last = self.stages(equation, types)
@@ -91,7 +93,6 @@ class Inference:
                     if values.is_collection(f):
                         type = self.result(self.version(f, [type, arguments[0]]))
                     result |= type
-                    certain.append((equation, last))
             except Obstacle as obstacle:
                 raise obstacle.within(equation.statement) from None
         if values.is_collection(f):
@@ -100,10 +101,15 @@ class Inference:
             return result | values.built(f, arguments)
         if op.assoc and not all(map(is_proper, arguments)):
             raise Obstacle(f"the associative {quote(op.name)} may be applied to a stuck call")
-        if gap := Coverage(values, certain, self.type_of).gap(f, arguments):
-            self.gaps[version] = gap
-            result |= {STUCK[0]}
+        self._unchecked[version] = None
         return result
+
+    def _stuck(self, version: Version) -> Type:
+        ends = ((e, list(self.stages(e, types))[-1]) for e, types in self.equations(version))
+        equations = [(equation, types) for equation, types in ends if types is not None]
+        if gap := Coverage(self.values, equations, self.type_of).gap(*version):
+            self.gaps[version] = gap
+        return frozenset(STUCK[: bool(gap)])
 
     def equations(self, version: Version) -> Iterator[tuple[Equation, Types]]:
         """Those that may match, with the types of the variables in their left-hand sides.
