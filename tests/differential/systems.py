@@ -1,6 +1,5 @@
 """Families of generated systems, each with the question that is asked of it."""
 
-from contextlib import suppress
 from dataclasses import replace
 from itertools import count
 
@@ -112,23 +111,55 @@ def generated(family, dice, evaluation=None):
     rules = family(dice)
     if dice.chance(30):
         rules.reverse()
-    calls = [t for rule in rules for s in rule.terms for t in subterms(s) if isinstance(t, App)]
-    signature = {t.symbol: len(t.args) for t in calls}
-    if dice.chance(10):
-        signature["unused"] = dice.number(0, 2)
-    rules = tuple(replace(rule, number=i) for i, rule in enumerate(rules, 1))
-    system = System(rules, signature, strategy=evaluation)
-    if not rules or any(signature[t.symbol] != len(t.args) for t in calls):
+    system = _assembled([replace(rule, number=i) for i, rule in enumerate(rules, 1)], evaluation)
+    if system is None:
         return None
+    if dice.chance(10):
+        system = replace(system, signature={**system.signature, "unused": dice.number(0, 2)})
     if is_narrow:
         system = system.asking(functions=[dice.pick(rules).lhs.symbol])
     if is_sorted:
         system = replace(system, sorts=_profiles(system))
-    for candidate in [system, *[system.asking("innermost")] * asks]:
-        with suppress(NotCCTRS):
-            classify(candidate)
-            return candidate
-    return None
+    return next(filter(is_covered, [system, *[system.asking("innermost")] * asks]), None)
+
+
+def neighbour(dice, system):
+    """The system with a small change, or None. The rules that stay keep their numbers."""
+    if dice.chance(50) and not any(c.relation != "reduces" for c in _conditions(system)):
+        rules = mutant(dice, [system])
+    else:
+        wide = FOR_CCTRSS if any(_conditions(system)) else FOR_TRSS
+        changes = FOR_INNERMOST if system.evaluation == "innermost" else wide
+        rules = widened(dice, list(system.rules), changes)
+    numbers, numbered = count(len(system.rules) + 1), {}
+    for rule in rules:
+        number = rule.number if rule.number and rule.number not in numbered else next(numbers)
+        numbered[number] = replace(rule, number=number)
+    other = _assembled(list(numbered.values()), system.evaluation)
+    if other is None or not set(system.starts or ()) <= other.defined.keys():
+        return None
+    return replace(other, signature={**system.signature, **other.signature}, starts=system.starts)
+
+
+def is_covered(system):
+    """By its cost model."""
+    try:
+        classify(system)
+    except NotCCTRS:
+        return False
+    return True
+
+
+def _assembled(rules, evaluation):
+    calls = [t for rule in rules for s in rule.terms for t in subterms(s) if isinstance(t, App)]
+    signature = {t.symbol: len(t.args) for t in calls}
+    if not rules or any(signature[t.symbol] != len(t.args) for t in calls):
+        return None
+    return System(tuple(rules), signature, strategy=evaluation)
+
+
+def _conditions(system):
+    return (condition for rule in system.rules for condition in rule.conditions)
 
 
 def _profiles(system):

@@ -18,11 +18,14 @@ from prover.kernel.verdict import check_lower, check_upper, conclude, kind_of
 from prover.rewriting.classify import classify
 from prover.runner.strategy import Attempt, StrategyError, built_in, load_strategy
 from prover.search.task import Found, Known, OutOfTime, Task
-from tests.differential.systems import described
+from tests.differential.dice import Dice
+from tests.differential.systems import described, is_covered, neighbour
 from tests.differential.truth import Truth
 
 GOALS = ("runtime", "derivational")
 EVALUATIONS = ("full", "innermost")
+CHECKS = {"upper": check_upper, "lower": check_lower}
+NEIGHBOURS = 3
 LOOSE = exponential(Base(Fraction(16)))
 SHARES = {
     ("runtime", "upper"): 1.4,
@@ -103,17 +106,17 @@ def examine(system, throws, chosen, seconds):
     checked = {(goal, side): [] for goal in GOALS for side in ("upper", "lower")}
 
     def report(kind, name, what, proof=None):
-        shown = "" if proof is None else f"proof: {json.dumps(proof)}\n"
-        tally.faults.append(f"{kind}, {name}: {what}\n{described(system)}\n{shown}")
+        tally.faults.append(_fault(kind, name, what, system, proof))
 
     for entry in chosen:
         proof, goal, side = None, entry.goal, entry.side
         try:
             for outcome in _outcomes(entry, system, seconds, tally):
                 found = outcome.proof if isinstance(outcome, Found) else outcome.partial
-                if (proof := json.loads(json.dumps(found))) is None:
+                if found is None:
                     continue
-                bound = (check_upper if side == "upper" else check_lower)(system, goal, proof)
+                proof = json.loads(json.dumps(found))
+                bound = CHECKS[side](system, goal, proof)
                 checked[goal, side].append(bound)
                 tally.attempts[entry.row, "checked"] += 1
                 tally.counts[f"{side} bounds, {system.evaluation}, {_class_of(bound.growth)}"] += 1
@@ -121,6 +124,8 @@ def examine(system, throws, chosen, seconds):
                     tally.counts[f"upper bounds by {kind_of(proof)}"] += 1
                 if what := next(getattr(truths[goal], f"against_{side}")(bound), None):
                     report("WRONG BOUND", entry.name, what, proof)
+            if proof is not None:
+                _misapply(system, entry, proof, throws, tally)
         except CertificateError as error:
             report("refused by the kernel", entry.name, error, proof)
         except Exception:
@@ -136,6 +141,37 @@ def examine(system, throws, chosen, seconds):
     tally.counts.update(["systems", f"systems, {system.evaluation}, {classification}"])
     tally.counts["systems with a bound"] += any(checked.values())
     return tally
+
+
+def _misapply(system, entry, proof, throws, tally):
+    """The search writes few false proofs, so the kernel is also shown this one for questions that
+    it was not made for. It may accept it, if the bound is true there as well."""
+    dice = Dice(throws[::-1])
+    goal, other_goal = entry.goal, GOALS[entry.goal == GOALS[0]]
+    other_model = system.asking(EVALUATIONS[system.evaluation == EVALUATIONS[0]])
+    questions = [(other_model, goal), (replace(system, starts=None), other_goal)]
+    questions += [(neighbour(dice, system), goal) for _ in range(NEIGHBOURS)]
+    for other, goal in questions:
+        if other is None or not is_covered(other):
+            continue
+        try:
+            bound = CHECKS[entry.side](other, goal, proof)
+        except CertificateError:
+            tally.counts["proofs for another question, rejected"] += 1
+            continue
+        except Exception:
+            what = traceback.format_exc(limit=-4)
+            tally.faults.append(_fault("crash", f"{goal}, misapplied", what, other, proof))
+            continue
+        tally.counts["proofs for another question, accepted"] += 1
+        truth = Truth(other, goal, throws, tally.counts)
+        if what := next(getattr(truth, f"against_{entry.side}")(bound), None):
+            tally.faults.append(_fault("WRONG BOUND", f"{goal}, misapplied", what, other, proof))
+
+
+def _fault(kind, name, what, system, proof):
+    shown = "" if proof is None else f"proof: {json.dumps(proof)}\n"
+    return f"{kind}, {name}: {what}\n{described(system)}\n{shown}"
 
 
 def _class_of(growth):
@@ -164,7 +200,12 @@ def _outcomes(entry, system, seconds, tally):
         # An attempt that only improves on an earlier bound has nothing to say without one.
         for known in (Known, lambda: Known(upper=LOOSE)):
             task = _MeteredTask(
-                system, entry.goal, entry.attempt.options, deadline, known, began + seconds
+                system,
+                entry.goal,
+                entry.attempt.options,
+                deadline,
+                known,
+                cpu_deadline=began + seconds,
             )
             for outcome in search(task):
                 outcomes.append(outcome)

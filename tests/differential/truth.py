@@ -9,9 +9,11 @@ from itertools import islice
 from prover.evaluation.engine import Engine
 from prover.evaluation.heights import Heights, Limits, height
 from prover.evaluation.limits import FreeLoop, GaveUp, Loop, Meter
+from prover.kernel.contracts import CheckedContracts
 from prover.kernel.interpretations import CheckedInterpretation
 from prover.rewriting.terms import App, Var, subterms, symbols, variables
 from prover.search.sorts import infer_sorts
+from tests.differential.claims import against_runs
 from tests.differential.dice import Dice
 from tests.differential.pumping import pumped
 from tests.differential.systems import instance, nested_term
@@ -97,7 +99,8 @@ class Truth:
         """The proof may cover some defined symbols only."""
         if not proof.costs:
             return
-        for term, cost in self.costs(frozenset(proof.costs)).items():
+        costs = self.costs(frozenset(proof.costs))
+        for term, cost in costs.items():
             self.counts["terms compared with an upper bound"] += 1
             if cost == math.inf:
                 yield f"{term} loops"
@@ -109,6 +112,8 @@ class Truth:
             value = proof.value(term) if isinstance(proof, CheckedInterpretation) else None
             if value is not None and value < cost:
                 yield f"{term} costs {cost}, and its value is {value}"
+        if isinstance(proof, CheckedContracts):
+            yield from against_runs(self.system, proof, Dice(self.throws), costs, self.counts)
         if proof.growth.kind != "finite":
             points = [(n, proof.at(n)) for n in (1000, 2000)]
             if all(value for _, value in points) and _excess(proof.growth, points) > 0.5:

@@ -1,0 +1,69 @@
+"""Each claim of a proof by contracts, held against real runs: the facts, budgets and refunds."""
+
+import math
+from fractions import Fraction
+from functools import cache
+
+from prover.evaluation.heights import Limits, results
+from prover.kernel.contracts.claims import RESULT, SCALE
+from prover.rewriting.terms import Var, substitute, subterms, variables
+from prover.rewriting.unification import match
+
+EFFORT = Limits(seconds=60, size=300, work=600)
+CALLS = 8
+"""For each contract."""
+ROUNDING = 1e-9
+
+
+def against_runs(system, proof, dice, terms, counts):
+    """Yields what is wrong. The arguments of the calls are parts of the basic ones among `terms`,
+    and what earlier calls returned, so some are stuck and many are ill sorted."""
+    basic = [term for term in terms if system.is_basic(term) and term.size < 40]
+    values = [Var("x"), *(t for term in basic for arg in term.args for t in subterms(arg))]
+    values = list(dict.fromkeys(values))
+
+    @cache
+    def measure(value, k):
+        if isinstance(value, Var) or value.symbol not in proof.measures[k]:
+            return 0
+        own = proof.measures[k][value.symbol]
+        return _evaluate(own, lambda x: measure(value.args[x.argument - 1], x.component))
+
+    for contract in (contract for group in proof.groups for contract in group.contracts):
+        calls = [term for term in basic if match(contract.call, term) is not None][-CALLS // 2 :]
+        for i in range(CALLS):
+            sigma = {x: dice.pick(values) for x in variables(contract.call)}
+            call = calls[i] if i < len(calls) else substitute(contract.call, sigma)
+            if i >= len(calls) and not all(map(system.is_constructor_term, contract.call.args)):
+                break  # A call in the pattern need not be stuck on these values.
+            for result, cost in (results(system, call, EFFORT) or {}).items():
+                counts["runs compared with a contract"] += 1
+                for claim in _broken(contract, measure, call, result, cost):
+                    yield f"{call} returns {result} at cost {cost}, against {claim}"
+                if result.size < 40 and result not in values:
+                    values.append(result)
+
+
+def _broken(contract, measure, call, result, cost):
+    def meaning(x):
+        if x.component != SCALE:
+            term = result if x.argument == RESULT else call.args[x.argument - 1]
+            return measure(term, x.component)
+        form, rank, base = contract.scales[x.argument]
+        rho = max(0, _evaluate(rank, meaning))
+        if form == "power":
+            return Fraction(base) ** rho - 1
+        return rho if form == "difference" else math.log2(max(1, rho))
+
+    fitting = (i for i, shape in enumerate(contract.shapes) if match(shape, result) is not None)
+    case = next(fitting, len(contract.shapes))
+    for n, fact in contract.facts.items():
+        if fact.case == case and _evaluate(fact.surplus, meaning) < -ROUNDING:
+            yield f"fact {n} of contract {contract.number}"
+    for n, price in contract.prices.items():
+        if _evaluate(price.budget - price.refunds[case], meaning) < cost - ROUNDING:
+            yield f"price {n} of contract {contract.number}"
+
+
+def _evaluate(polynomial, meaning):
+    return sum(k * math.prod(map(meaning, monomial)) for monomial, k in polynomial.terms.items())
