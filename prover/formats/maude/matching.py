@@ -12,7 +12,7 @@ from typing import NamedTuple
 from prover.formats.maude.module import sort_of
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
 from prover.formats.maude.values import OPAQUE, Type, is_proper, roots
-from prover.rewriting.names import Names
+from prover.names import Names
 from prover.rewriting.system import Condition
 from prover.rewriting.terms import App, Term, Var, variables
 

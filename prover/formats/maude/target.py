@@ -23,7 +23,7 @@ from prover.formats.maude.values import (
     is_proper,
     roots,
 )
-from prover.rewriting.names import Names
+from prover.names import Names
 from prover.rewriting.system import Condition, Profile, Rule, Statement
 from prover.rewriting.terms import App, Term, Var, symbols
 
