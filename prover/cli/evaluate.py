@@ -8,10 +8,21 @@ import click
 
 from prover.cli.errors import UNPROVED, warn
 from prover.cli.inputs import read_system
-from prover.cli.options import chosen_evaluation, chosen_goal, evaluation_options, goal_options
-from prover.evaluation.limits import Limits
+from prover.cli.options import (
+    chosen_evaluation,
+    chosen_goal,
+    evaluation_options,
+    function_option,
+    goal_options,
+    module_option,
+)
+from prover.evaluation.limits import Limit, Limits
+from prover.runner.limits import DEFAULT_MEMORY, MOST_SECONDS
 
 if TYPE_CHECKING:
+    from prover.formats.maude import Reduced
+    from prover.kernel.fields import Json
+    from prover.render.document import Document
     from prover.rewriting.system import System
     from prover.rewriting.terms import Term
 
@@ -30,13 +41,8 @@ LARGEST_SIZE = 1_000
 )
 @goal_options
 @evaluation_options
-@click.option(
-    "--function",
-    "functions",
-    multiple=True,
-    metavar="NAME",
-    help="With --up-to: start terms have this root. May be repeated.",
-)
+@function_option
+@module_option
 @click.option(
     "--engine",
     is_flag=True,
@@ -81,6 +87,7 @@ def command(
     innermost: bool,
     full: bool,
     functions: tuple[str, ...],
+    module: str | None,
     engine: bool,
     steps: int,
     timeout: float,
@@ -90,7 +97,8 @@ def command(
     """Compute the exact derivation height of TERM under the rules in FILE, and show a costliest
     reduction. Steps in conditions count, also when the condition then fails.
 
-    TERM may use the file's variables, and s^3(0) for s(s(s(0))). FILE may be - for stdin."""
+    TERM may use the file's variables, and s^3(0) for s(s(s(0))). FILE may be - for stdin. For a
+    Maude module, Maude reduces TERM and counts the rewrites."""
     goal = chosen_goal(runtime, derivational)
     evaluation = chosen_evaluation(innermost, full)
     if (term is None) == (up_to is None):
@@ -109,13 +117,14 @@ def command(
     from prover.evaluation.engine import run
     from prover.evaluation.heights import complexity, height
     from prover.formats.slips import slips
-    from prover.render.text import render_text
     from prover.report import reduction as report
     from prover.rewriting.classify import classify
     from prover.runner.question import Question
 
     question = Question(goal, "innermost" if engine else evaluation, functions or None)
-    system, goal = question.put_to(read_system(file))
+    system, goal = question.put_to(read_system(file, module))
+    if system.origin is not None:
+        context.exit(_ask_maude(file, term, module, timeout, form))
     classify(system)
     for slip in slips(system):
         warn(slip)
@@ -149,12 +158,40 @@ def command(
             record = report.height_json(start, found, steps)
         else:
             document = report.height_document(system, start, found, limits, steps)
-    if as_json:
-        print(json.dumps(record | {"evaluation": system.evaluation}))
-    else:
-        sys.stdout.write(render_text(document, sys.stdout.encoding))
+    _show(record | {"evaluation": system.evaluation} if as_json else document)
     if gave_up:
         context.exit(UNPROVED)
+
+
+def _ask_maude(file: str, term: str | None, module: str | None, seconds: float, form: str) -> int:
+    """The rules that a module is translated into may cost more than Maude does."""
+    from prover.formats.maude import reduce_file
+    from prover.report import reduction as report
+    from prover.workers import Expired, WorkerLost
+
+    if term is None:
+        raise click.UsageError("Maude reduces a TERM, so --up-to does not go with a Maude module.")
+    if file == "-":
+        raise click.UsageError("To reduce a TERM, give the Maude module as a file.")
+    found: Reduced | Limit
+    try:
+        found = reduce_file(file, term, module, min(seconds, MOST_SECONDS), DEFAULT_MEMORY)
+    except Expired:
+        found = "time"
+    except WorkerLost:
+        found = "memory"
+    as_json = form == "json"
+    _show(report.maude_json(term, found) if as_json else report.maude_document(found, seconds))
+    return UNPROVED if isinstance(found, str) else 0
+
+
+def _show(answer: "Document | Json") -> None:
+    from prover.render.text import render_text
+
+    if isinstance(answer, dict):
+        print(json.dumps(answer))
+    else:
+        sys.stdout.write(render_text(answer, sys.stdout.encoding))
 
 
 def _read_term(text: str, system: "System") -> "Term":

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import accumulate, islice
 from math import inf
+from typing import TYPE_CHECKING
 
 from prover.evaluation.engine import Run
 from prover.evaluation.heights import Complexity, Height
@@ -25,6 +26,9 @@ from prover.render.document import (
 from prover.report.formulas import complexity_formula, number, rule_formula, term_formula
 from prover.rewriting.system import SIGNS, Goal, System
 from prover.rewriting.terms import App, Term, subterm_at, subterms, unflatten
+
+if TYPE_CHECKING:
+    from prover.formats.maude import Reduced
 
 LONGEST_TERM = 150
 """In a reduction, the symbols of a term after so many are left out."""
@@ -115,6 +119,21 @@ def run_json(term: Term, found: Run) -> Json:
     if found.normal_form is None:
         return record | {"gave_up": found.gave_up}
     return record | {"normal_form": _text(found.normal_form)}
+
+
+def maude_document(found: "Reduced | Limit", seconds: float) -> Document:
+    if isinstance(found, str):
+        reason = _reason(found, Limits(seconds)) if found == "time" else "Maude ran out of memory"
+        return Document("", (f"No normal form was found: {reason}.",), ())
+    answer = (f"normal form of sort {found.sort}: {found.term}",)
+    return Document("", answer, (paragraph(f"cost: {found.rewrites}, as Maude counts rewrites"),))
+
+
+def maude_json(term: str, found: "Reduced | Limit") -> Json:
+    record = {"term": term, "evaluation": "innermost", "normal_form": None, "cost": None}
+    if isinstance(found, str):
+        return record | {"gave_up": found}
+    return record | {"normal_form": found.term, "sort": found.sort, "cost": found.rewrites}
 
 
 def complexity_document(system: System, goal: Goal, found: Complexity, limits: Limits) -> Document:

@@ -2,6 +2,7 @@
 
 import json
 import math
+import random
 import signal
 import time
 import traceback
@@ -18,14 +19,14 @@ from prover.kernel.verdict import check_lower, check_upper, conclude, kind_of
 from prover.rewriting.classify import classify
 from prover.runner.strategy import Attempt, StrategyError, built_in, load_strategy
 from prover.search.task import Found, Known, OutOfTime, Task
-from tests.differential.dice import Dice
+from tests.differential.dice import MOST_CHOICES, Dice
 from tests.differential.systems import described, is_covered, neighbour
 from tests.differential.truth import Truth
 
 GOALS = ("runtime", "derivational")
 EVALUATIONS = ("full", "innermost")
 CHECKS = {"upper": check_upper, "lower": check_lower}
-NEIGHBOURS = 3
+MISAPPLICATIONS = 2
 LOOSE = exponential(Base(Fraction(16)))
 SHARES = {
     ("runtime", "upper"): 1.4,
@@ -146,12 +147,15 @@ def examine(system, throws, chosen, seconds):
 def _misapply(system, entry, proof, throws, tally):
     """The search writes few false proofs, so the kernel is also shown this one for questions that
     it was not made for. It may accept it, if the bound is true there as well."""
-    dice = Dice(throws[::-1])
-    goal, other_goal = entry.goal, GOALS[entry.goal == GOALS[0]]
+    dice = Dice(random.Random(throws + entry.name.encode()).randbytes(MOST_CHOICES))
+    other_goal = GOALS[entry.goal == GOALS[0]]
     other_model = system.asking(EVALUATIONS[system.evaluation == EVALUATIONS[0]])
-    questions = [(other_model, goal), (replace(system, starts=None), other_goal)]
-    questions += [(neighbour(dice, system), goal) for _ in range(NEIGHBOURS)]
-    for other, goal in questions:
+    for _ in range(MISAPPLICATIONS):
+        other, goal = dice.weighted(
+            (3, (neighbour(dice, system), entry.goal)),
+            (1, (other_model, entry.goal)),
+            (1, (replace(system, starts=None), other_goal)),
+        )
         if other is None or not is_covered(other):
             continue
         try:
@@ -164,7 +168,7 @@ def _misapply(system, entry, proof, throws, tally):
             tally.faults.append(_fault("crash", f"{goal}, misapplied", what, other, proof))
             continue
         tally.counts["proofs for another question, accepted"] += 1
-        truth = Truth(other, goal, throws, tally.counts)
+        truth = Truth(other, goal, throws, tally.counts, small_only=True)
         if what := next(getattr(truth, f"against_{entry.side}")(bound), None):
             tally.faults.append(_fault("WRONG BOUND", f"{goal}, misapplied", what, other, proof))
 

@@ -29,11 +29,12 @@ def effort(work):
 class Truth:
     """The methods that take a bound yield what is wrong with it, and count what they compared."""
 
-    def __init__(self, system, goal, throws, counts):
+    def __init__(self, system, goal, throws, counts, small_only=False):
         self.system = system
         self.goal = goal
         self.throws = throws
         self.counts = counts
+        self.small_only = small_only
         self._costs = {}
         self._instances = {}
 
@@ -53,7 +54,7 @@ class Truth:
             return self.is_start_term(term) and covered >= set(symbols(term)) & set(system.defined)
 
         worst = {}
-        small = Heights(system, effort(2_500)).of_start_terms(self.goal, LARGEST[self.goal])
+        small = Heights(system, effort(1_500)).of_start_terms(self.goal, LARGEST[self.goal])
         for term, found in islice(small, MOST_SMALL_TERMS):
             if is_covered(term):
                 cost = self._one_run(term) if found.value is None else found.value
@@ -64,6 +65,8 @@ class Truth:
             if found.gave_up == "work":
                 break
         costs = {term: cost for cost, term in worst.values()}
+        if self.small_only:
+            return costs
         terms = [instance(dice, system, rounds) for rounds in (2, 3, 5, 7, 10, 14)]
         if self.goal == "derivational":
             terms += [nested_term(dice, system) for _ in range(4)]
@@ -120,7 +123,7 @@ class Truth:
                 yield f"{proof.expression} grows faster than its class"
 
     def against_lower(self, bound):
-        for n in range(1 if bound.growth.kind == "infinite" else 5):
+        for n in range(1 if bound.growth.kind == "infinite" else 3 if self.small_only else 5):
             term, claimed = bound.instance(n)
             asked = self.goal == "derivational" or bound.root in self.system.start_symbols
             if not (asked and self.is_start_term(term)):

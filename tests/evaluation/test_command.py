@@ -230,6 +230,38 @@ def test_the_engine_in_a_free_loop(evaluate, as_json, file_with):
     }
 
 
+MODULES = """
+fmod SUM is protecting NAT .
+  op sum : Nat -> Nat .  op up : Nat -> Nat .  var N : Nat .
+  eq sum(0) = 0 .  eq sum(s N) = s N + sum(N) .
+  eq up(N) = up(s N) .
+endfm
+fmod LAST is sort T .  ops a b : -> T .  eq a = b . endfm
+"""
+
+
+def test_maude_counts_for_itself(evaluate, as_json, tmp_path):
+    (path := tmp_path / "sum.maude").write_text(MODULES)
+    assert evaluate(path, "a")[:2] == (
+        0,
+        "normal form of sort T: b\n\ncost: 1, as Maude counts rewrites\n",
+    )
+    found = as_json(path, "sum(3)", "--module", "SUM", evaluation="innermost")
+    assert found == {"term": "sum(3)", "normal_form": "6", "sort": "NzNat", "cost": 7}
+    status, out, _ = evaluate(path, "up(0)", "--module", "SUM", "--timeout", 0.5)
+    assert status == 1 and "(--timeout)" in out
+
+
+@pytest.mark.parametrize(
+    ("args", "complaint"),
+    [(["--up-to", 3], "--up-to does not go"), (["a", "--full"], "do not apply"), (["c"], "`c`")],
+)
+def test_what_maude_cannot_be_asked(evaluate, tmp_path, args, complaint):
+    (path := tmp_path / "sum.maude").write_text(MODULES)
+    status, _, err = evaluate(path, *args)
+    assert status == 2 and complaint in err
+
+
 def test_the_whole_program_reads_stdin():
     command = [sys.executable, "-m", "prover", "eval", "-", "odd(s^2000(0))", "--format", "json"]
     done = subprocess.run(
