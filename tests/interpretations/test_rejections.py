@@ -80,9 +80,7 @@ CASES = {
     "a matched symbol of weight one half": (
         "natural values",
         "f(g(x)) -> f(x)  g(a) -> a",
-        full(
-            {"g": {"cost": "c1 + 1", "sizes": {"1": "s1 + 1/2"}}, "f": {"cost": "c1 + 2*s1"}}, 1
-        ),
+        full({"g": {"cost": "c1 + 1", "sizes": {"1": "s1 + 1/2"}}, "f": {"cost": "c1 + 2*s1"}}, 1),
     ),
     "conditions beside a call in a left-hand side": (
         "class",

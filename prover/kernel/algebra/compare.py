@@ -11,11 +11,12 @@ The coordinates are polynomials in the unknowns, and numbers when there are none
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import product
+from functools import lru_cache
 from math import prod
 
 from prover.kernel.algebra.functions import (
     ONE,
+    REMEMBERED,
     UNKNOWN,
     VARIABLE,
     ZERO,
@@ -135,8 +136,8 @@ def _is_expandable(atom: Exponential) -> bool:
 
 def _in_basis(p: Function, allowance: Allowance) -> Iterator[Function]:
     # A piece that is left is not linear. It is some non-negative number, and below its majorant.
-    gains, losses = p.parts
-    if any(isinstance(atom, Piece) for atom in losses.atoms()):
+    if any(isinstance(atom, Piece) for atom in p.atoms()):
+        gains, losses = p.parts
         p = gains - majorant(losses, lambda q: (has_unknowns(q), degree(q)))
     coefficients: dict[Monomial, dict[Monomial, Rational]] = {}
     for m, k in p.terms.items():
@@ -148,19 +149,23 @@ def _in_basis(p: Function, allowance: Allowance) -> Iterator[Function]:
     for by_axis, _ in factors.values():
         for axis, factor in by_axis.items():
             on_axis.setdefault(axis, {()}).add(factor)
-    expansions = [(axis, _expand(on_axis[axis])) for axis in sorted(on_axis)]
+    expansions = [(axis, _expand(frozenset(on_axis[axis]))) for axis in sorted(on_axis)]
     result: dict[tuple[tuple[int, ...], Monomial], dict[Monomial, Rational]] = {}
     for m, (by_axis, rest) in factors.items():
         vectors = [expansion[by_axis.get(axis, ())] for axis, expansion in expansions]
         allowance.spend(prod(map(len, vectors)) + len(vectors) // 4)
-        for choice in product(*vectors):
-            terms = result.setdefault((tuple([i for i, _ in choice]), rest), {})
-            scale = prod([coordinate for _, coordinate in choice])
-            for unknowns, k in coefficients[m].items():
+        choices: list[tuple[tuple[int, ...], Rational]] = [((), 1)]
+        for vector in vectors:
+            choices = [((*place, i), k * j) for place, k in choices for i, j in vector]
+        own = coefficients[m].items()
+        for place, scale in choices:
+            terms = result.setdefault((place, rest), {})
+            for unknowns, k in own:
                 terms[unknowns] = terms.get(unknowns, 0) + scale * k
     return (Function(terms) for terms in result.values())
 
 
+@lru_cache(REMEMBERED)
 def _by_axis(m: Monomial) -> tuple[dict[Monomial, Monomial], Monomial]:
     """The axes are the variables, and the natural products that stand in exponents."""
     factors: dict[Monomial, Monomial] = {}
@@ -175,7 +180,8 @@ def _by_axis(m: Monomial) -> tuple[dict[Monomial, Monomial], Monomial]:
     return factors, rest
 
 
-def _expand(factors: set[Monomial]) -> dict[Monomial, list[tuple[int, Rational]]]:
+@lru_cache(REMEMBERED)
+def _expand(factors: frozenset[Monomial]) -> dict[Monomial, list[tuple[int, Rational]]]:
     """The coordinates other than 0 of each function xᵉ·Π(βˣ − 1), in one basis for all."""
     roots = _roots(factors)
     expansion: dict[Monomial, list[tuple[int, Rational]]] = {}
@@ -188,7 +194,7 @@ def _expand(factors: set[Monomial]) -> dict[Monomial, list[tuple[int, Rational]]
     return expansion
 
 
-def _roots(factors: set[Monomial]) -> list[Rational]:
+def _roots(factors: frozenset[Monomial]) -> list[Rational]:
     """Each base β, in order, e + 1 times if xᵉ·βˣ occurs when the factors are multiplied out."""
     roots: Counter[Rational] = Counter()
     for factor in factors:

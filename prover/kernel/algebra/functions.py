@@ -8,8 +8,10 @@ reals, to the one that it names.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
+from prover.kernel.algebra.allowance import MAX_PRODUCT
 from prover.kernel.algebra.allowance import Allowance as Allowance
 from prover.kernel.algebra.allowance import TooLarge as TooLarge
 
@@ -21,6 +23,8 @@ MAX_BITS = 6000
 MAX_DEGREE = 40
 MAX_DEPTH = 12
 MAX_NODES = 300
+REMEMBERED = 4096
+"""How many results of a pure function are kept. Work that is charged is never skipped so."""
 
 
 # Atoms are tuples led by a tag, so that they sort, and sort the same in every process.
@@ -64,6 +68,7 @@ class Piece(NamedTuple):
 
 
 Atom = Unknown | Variable | Exponential | Piece
+NESTED = (Exponential, Piece)
 Monomial = tuple[Atom, ...]
 """Sorted, with repetitions."""
 
@@ -73,7 +78,9 @@ class Function:
 
     def __init__(self, terms: Mapping[Monomial, Rational]) -> None:
         self.terms: Mapping[Monomial, Rational] = {
-            m: k.numerator if k.denominator == 1 else k for m, k in terms.items() if k
+            m: k if type(k) is int or k.denominator != 1 else k.numerator
+            for m, k in terms.items()
+            if k
         }
 
     def __bool__(self) -> bool:
@@ -89,7 +96,10 @@ class Function:
         return total((self, other))
 
     def __sub__(self, other: "Function") -> "Function":
-        return self + other.scaled(-1)
+        terms = dict(self.terms)
+        for m, k in other.terms.items():
+            terms[m] = limited(terms[m] - k) if m in terms else -k
+        return Function(terms)
 
     def __mul__(self, other: "Function") -> "Function":
         Allowance().spend(len(self.terms) * len(other.terms))
@@ -121,7 +131,7 @@ class Function:
     @property
     def is_nonnegative(self) -> bool:
         """By its coefficients."""
-        return all(k > 0 for k in self.terms.values())
+        return min(self.terms.values(), default=1) > 0
 
     @property
     def parts(self) -> tuple["Function", "Function"]:
@@ -134,58 +144,81 @@ class Function:
     @property
     def nodes(self) -> int:
         """Its terms, and those inside its distinct atoms."""
-        distinct = {atom for m in self.terms for atom in m if atom.tag > VARIABLE}
-        return len(self.terms) + sum(
-            a.nodes for a in distinct if isinstance(a, Exponential | Piece)
-        )
+        return len(self.terms) + sum([a.nodes for a in self._outermost() if isinstance(a, NESTED)])
 
     def atoms(self) -> Iterator[Atom]:
         """All atoms, inner ones before those around them, in a repeatable order."""
-        for atom in sorted({atom for m in self.terms for atom in m}):
-            for inner in operands(atom):
-                yield from inner.atoms()
+        for atom in sorted(self._outermost()):
+            if atom.tag > VARIABLE:
+                yield from _inside(atom)
             yield atom
 
+    def _outermost(self) -> set[Atom]:
+        return set().union(*self.terms)
+
     def variables(self) -> list[Variable]:
-        return sorted({atom for atom in self.atoms() if isinstance(atom, Variable)})
+        found = self._outermost()
+        found.update(*[_inside(atom) for atom in found if atom.tag > VARIABLE])
+        return sorted([atom for atom in found if isinstance(atom, Variable)])
 
     def replace(self, image: Callable[[Atom], "Function | None"]) -> "Function":
         """Replace the outermost atoms by their images; None leaves an atom as it is."""
-        images = {atom: image(atom) for atom in {atom for m in self.terms for atom in m}}
-        products: dict[Monomial, Function] = {}
-        allowance = Allowance()
+        return self._replaced({a: p for a in self._outermost() if (p := image(a)) is not None})
+
+    def _replaced(self, images: Mapping[Atom, "Function"]) -> "Function":
+        if not images:
+            return self
+        # The terms of a template differ in their first atom, an unknown, and share the rest.
+        products: dict[Monomial, Mapping[Monomial, Rational]] = {}
+        allowance, made = Allowance(MAX_PRODUCT + len(self.terms)), 0
         terms: dict[Monomial, Rational] = {}
         for m, k in self.terms.items():
-            changed = tuple([atom for atom in m if images[atom] is not None])
-            if not changed:
-                terms[m] = terms.get(m, 0) + k
-                continue
-            if changed not in products:
-                products[changed] = product((images[atom] or ZERO for atom in changed), allowance)
-            allowance.spend(len(products[changed].terms))
-            kept = tuple([atom for atom in m if images[atom] is None])
-            for n, j in products[changed].terms.items():
-                n = tuple(sorted(kept + n)) if kept and n else kept or n
-                terms[n] = limited(terms.get(n, 0) + k * j)
+            head = m[:1] if m and m[0].tag == UNKNOWN and m[0] not in images else ()
+            rest = m[1:] if head else m
+            if (own := products.get(rest)) is None:
+                own = products[rest] = _image_of(rest, images, allowance)
+            if (made := made + len(own)) > allowance.left:
+                break
+            for n, j in own.items():
+                if head:
+                    n = tuple(sorted(head + n)) if n and n[0].tag == UNKNOWN else head + n
+                new = terms.get(n, 0) + k * j
+                terms[n] = new if type(new) is int and new.bit_length() < 64 else limited(new)
+        allowance.spend(made)
         return Function(terms)
 
     def substitute(
         self, value: Callable[[Any], "Function | None"], tag: int = VARIABLE
     ) -> "Function":
         """Put non-negative functions for variables (or for unknowns), at every depth."""
+        images: dict[Atom, Function] = {}
+        for atom in self._outermost():
+            if atom.tag == tag:
+                if (p := value(atom)) is not None:
+                    images[atom] = p
+            elif isinstance(atom, NESTED) and any(
+                x.tag == tag and value(x) is not None for x in _inside(atom)
+            ):
+                inner = tuple([p.substitute(value, tag) for p in operands(atom)])
+                images[atom] = rebuild(atom, inner)
+        return self._replaced(images)
 
-        def image(atom: Atom) -> Function | None:
-            if isinstance(atom, Variable | Unknown):
-                return value(atom) if atom.tag == tag else None
-            before = operands(atom)
-            after = tuple(p.substitute(value, tag) for p in before)
-            return None if after == before else rebuild(atom, after)
 
-        return self.replace(image)
+def _image_of(
+    m: Monomial, images: Mapping[Atom, Function], allowance: Allowance
+) -> Mapping[Monomial, Rational]:
+    changed = [images[atom] for atom in m if atom in images]
+    if not changed:
+        return {m: 1}
+    terms = product(changed, allowance).terms
+    if len(changed) == len(m):
+        return terms
+    kept = tuple([atom for atom in m if atom not in images])
+    return {tuple(sorted(kept + n)): k for n, k in terms.items()}
 
 
 def limited(k: Rational) -> Rational:
-    if k.numerator.bit_length() > MAX_BITS or k.denominator.bit_length() > MAX_BITS:
+    if (k if type(k) is int else abs(k.numerator) | k.denominator).bit_length() > MAX_BITS:
         raise TooLarge("a number is too large")
     return k
 
@@ -244,6 +277,7 @@ def power(base: Rational, exponent: Function) -> Function:
     return product(factors)
 
 
+@lru_cache(REMEMBERED)
 def piece(tag: int, p: Function, q: Function) -> Function:
     """p ∸ q, min(p, q) or max(p, q), with what p and q have in common taken out."""
     left, right = (p - q).parts
@@ -262,13 +296,19 @@ def piece(tag: int, p: Function, q: Function) -> Function:
 
 def _extent(inside: Function) -> tuple[int, int]:
     """The depth of an atom around this function, and its nodes."""
-    nested = (atom for m in inside.terms for atom in m if isinstance(atom, Exponential | Piece))
+    nested = (atom for m in inside.terms for atom in m if isinstance(atom, NESTED))
     depth, nodes = 1 + max((atom.depth for atom in nested), default=0), 1 + inside.nodes
     if depth > MAX_DEPTH or nodes > MAX_NODES:
         raise TooLarge("functions are nested too deeply")
     return depth, nodes
 
 
+@lru_cache(REMEMBERED)
+def _inside(atom: Atom) -> tuple[Atom, ...]:
+    return tuple([inner for p in operands(atom) for inner in p.atoms()])
+
+
+@lru_cache(REMEMBERED)
 def operands(atom: Atom) -> tuple[Function, ...]:
     if isinstance(atom, Exponential):
         return (Function({atom.exponent: Fraction(1, atom.root)}),)

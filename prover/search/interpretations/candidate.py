@@ -86,7 +86,7 @@ class Candidate:
         key = _frozen(
             [
                 (work, group, more, self.task.options["recipe"], self.task.options["pieces"]),
-                (self.measures.dimension, sorted(self.measures.flags)),
+                (self.measures.dimension, sorted(self.measures.flags), sorted(self.measures.ranks)),
                 [(rule, vars(self.interpretation.account(rule.number))) for rule in rules],
                 [(m.own, m.budgets, m.sizes) for m in map(self.symbols.__getitem__, used)],
                 [(self.replacement.levels[slot], self.measures.of(slot)) for slot in slots],
@@ -96,10 +96,10 @@ class Candidate:
         if key not in self.task.memory:
             try:
                 self.task.memory[key] = work(self, group, *more)
-            except (Infeasible, TooLarge):
-                self.task.memory[key] = Infeasible
-        if self.task.memory[key] is Infeasible:
-            raise Infeasible
+            except (Infeasible, TooLarge) as error:
+                self.task.memory[key] = type(error)
+        if self.task.memory[key] in (Infeasible, TooLarge):
+            raise self.task.memory[key]
         result: T = self.task.memory[key]
         return result
 

@@ -32,7 +32,7 @@ def search(task: Task) -> Iterator[Found | Stuck]:
         return
     while (starts or not task.system.rules) and (scope := prepare(task, starts)):
         candidate = _begin(task, scope.replacement)
-        if task.options["sizes"] == "ranks" and not candidate.measures.has_ranks:
+        if task.options["sizes"] == "ranks" and not candidate.measures.ranks:
             return
         failed: list[Group] = []
         found = None

@@ -32,7 +32,7 @@ from prover.rewriting.unification import clash
 from prover.search.interpretations.atoms import Atoms, choose_atoms, counts, indicator
 from prover.search.interpretations.budgets import held, share_budgets
 from prover.search.interpretations.candidate import Candidate, Snapshot
-from prover.search.interpretations.inequalities import Infeasible, Query
+from prover.search.interpretations.inequalities import Infeasible, Model, Query
 from prover.search.interpretations.sizes import is_fact, weighted
 from prover.search.interpretations.templates import Shape, Templates, climb
 
@@ -78,12 +78,12 @@ def _demands(
             yield Function({m: k for m, k in terms.items() if wanted(m)}), constraint.facts
 
 
-def _finish(
-    candidate: Candidate, query: Query, atoms: Atoms, wanted: Callable[[Monomial], bool], *more: str
-) -> None:
+def _optimum(
+    candidate: Candidate, query: Query, atoms: Atoms, wanted: Callable[[Monomial], bool]
+) -> Model:
     for p, facts in _demands(candidate, atoms, wanted):
         query.require(p, facts)
-    candidate.transform([*atoms, *more], candidate.solver.optimum(query))
+    return candidate.solver.optimum(query)
 
 
 def _extend(candidate: Candidate, f: str, template: Callable[..., Function]) -> None:
@@ -114,7 +114,7 @@ def _single(candidate: Candidate, atoms: Atoms, shape: Shape) -> Snapshot:
                 _extend_helper(candidate, rule, j, templates.combination(basis, -1, domain=domain))
         for f, own in atoms.items():
             _extend(candidate, f, partial(templates.combination, templates.basis(own, shape)))
-        _finish(candidate, templates.query, atoms, lambda _: True)
+        candidate.transform(atoms, _optimum(candidate, templates.query, atoms, lambda _: True))
     return result
 
 
@@ -143,7 +143,8 @@ def _slopes(candidate: Candidate, atoms: Atoms, tuples: Sequence[str], shape: Sh
             candidate.symbols[c] = replace(candidate.symbols[c], own=own)
         for f in atoms:
             _extend(candidate, f, partial(slopes, f))
-        _finish(candidate, templates.query, atoms, _has_cost, *tuples)
+        model = _optimum(candidate, templates.query, atoms, _has_cost)
+        candidate.transform([*atoms, *tuples], model)
     return result
 
 
@@ -180,7 +181,9 @@ def _offsets_over(candidate: Candidate, atoms: Atoms, shape: Shape) -> Snapshot:
                 )
         for f, own in atoms.items():
             _extend(candidate, f, partial(templates.combination, templates.basis(own, shape)))
-        _finish(candidate, templates.query, atoms, lambda m: not _has_cost(m))
+        model = _optimum(candidate, templates.query, atoms, lambda m: not _has_cost(m))
+        # Unlike a slope or a size, this part can be rounded up without changing any class.
+        candidate.transform(atoms, templates.query.plainer(model))
     return result
 
 

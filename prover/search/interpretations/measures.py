@@ -30,7 +30,8 @@ class Measures:
     by_sort: dict[int, list[int]] = field(default_factory=dict)
     flags: set[int] = field(default_factory=set)
     """The sizes that are 0 or 1 on constructor terms. The others count."""
-    has_ranks: bool = False
+    ranks: set[int] = field(default_factory=set)
+    """The sizes that number the constants of one sort."""
     tuples: list[str] = field(default_factory=list)
     """Constructors whose arguments may be weighted without making any size grow faster."""
 
@@ -149,7 +150,7 @@ def _rank_constants(measures: Measures) -> None:
         ranks |= dict.fromkeys(group, 1 + max(lower, default=-1))
     for sort in sorted({sorts.of[c, RESULT] for c, rank in ranks.items() if rank > 1}):
         if measures.dimension < MAX_SIZES:
-            k, measures.has_ranks = measures.new([sort]), True
+            measures.ranks.add(k := measures.new([sort]))
             for c in (c for c in ranks if sorts.of[c, RESULT] == sort):
                 measures.define(c, k, constant(ranks[c]))
 

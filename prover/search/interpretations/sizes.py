@@ -10,10 +10,12 @@ from prover.kernel.algebra.functions import (
     COST,
     MIN,
     MONUS,
+    UNKNOWN,
     Function,
     Piece,
     TooLarge,
     Variable,
+    of,
     piece,
     total,
     variable,
@@ -135,9 +137,14 @@ def _solve(
                         query.minimise(factor, (-2,))
                         helper.append(factor * variable(RUNNING, c))
                 candidate.set_helper(rule.rule, j, k, total(helper))
-        for rule in candidate.constraints(atoms, k):
-            for constraint in rule.size(k):
-                query.require(constraint.difference, constraint.facts)
+        constraints = [c for rule in candidate.constraints(atoms, k) for c in rule.size(k)]
+        for constraint in constraints:
+            query.require(constraint.difference, constraint.facts)
+        if k in candidate.measures.ranks:
+            # A constant bounds any rank, and says nothing. Stay close to what the rules give.
+            for m, weight in total(c.left for c in constraints).terms.items():
+                if len(m) == 1 and m[0].tag == UNKNOWN:
+                    query.minimise(of(*m), (1,), weight)
         candidate.transform([*atoms, *free], candidate.solver.optimum(query))
     return result
 

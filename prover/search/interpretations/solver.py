@@ -7,12 +7,12 @@ from math import prod
 
 import z3
 
-from prover.kernel.algebra.functions import Atom, Function, Monomial, Rational, Unknown
+from prover.kernel.algebra.functions import Atom, Function, Monomial, Rational, TooLarge, Unknown
+from prover.kernel.algebra.syntax import DIGITS
 from prover.search.interpretations.inequalities import Infeasible, Model, Query
 from prover.search.task import OutOfTime, Task
 
 SMALL = (0, 1, 2, 3)
-MAX_PRODUCTS = 6000
 
 
 class Solver:
@@ -48,7 +48,10 @@ class Solver:
             raise _no_answer(str(error), query.task) from None
         found = {d.name(): model[d] for d in model.decls()}
         values = {u: found.get(_name(u)) for u in query.domains}
-        return Model({u: Fraction(v.as_string()) for u, v in values.items() if v is not None})
+        texts = {u: v.as_string() for u, v in values.items() if v is not None}
+        if any(len(text) > 2 * DIGITS for text in texts.values()):
+            raise TooLarge("a number is too large")
+        return Model({u: Fraction(text) for u, text in texts.items()})
 
 
 def _no_answer(reason: str, task: Task) -> Exception:
@@ -75,8 +78,6 @@ def _linear_script(query: Query) -> list[str]:
     """A product u·p is made linear by cases on u, which gets a small domain if it has none."""
     domains = dict(query.domains)
     products = [m for p in query.demands for m in sorted(p.terms) if len(m) > 1]
-    if len(products) > MAX_PRODUCTS:
-        raise Infeasible
     while products := [m for m in products if sum(domains[u] is None for u in m) > 1]:
         uses = Counter(u for m in products for u in m if domains[u] is None)
         domains[uses.most_common(1)[0][0]] = SMALL

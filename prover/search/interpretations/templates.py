@@ -1,7 +1,6 @@
 """Templates: sums of basic functions with unknown coefficients, to be minimised from the top."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement
@@ -50,9 +49,16 @@ def climb(growth: str, degrees: Sequence[int], attempt: Callable[[Shape], T]) ->
     """The result for the least shape on which the attempt does not raise Infeasible."""
 
     def first(shapes: Sequence[Shape]) -> tuple[Shape, T] | None:
+        """Of shapes with rising degrees. Past one that is too large, the others are too."""
+        too_large = set()
         for shape in shapes:
-            with suppress(Infeasible, TooLarge):
-                return shape, attempt(shape)
+            if (shape.base, shape.exponent) not in too_large:
+                try:
+                    return shape, attempt(shape)
+                except TooLarge:
+                    too_large.add((shape.base, shape.exponent))
+                except Infeasible:
+                    pass
         return None
 
     def with_base(base: Rational) -> list[Shape]:

@@ -118,7 +118,7 @@ class _Abbreviating(Interpretation):
 
 def _solve(task: Task, scope: Scope, form: Form) -> Interpretation:
     replacement, needed = scope.replacement, {f for group in scope.groups for f in group}
-    system, query = replacement.system, Query(task)
+    system, query = replacement.system, Query(task, whole=True)
     templates = _Templates(query, replacement, form)
     covered = [f for f in system.signature if f in needed or f not in system.defined]
     symbols = {f: templates.meaning(f) for f in covered}
