@@ -264,8 +264,11 @@ class Pool:
     def stream(
         self, work: Callable[..., Iterator[T]], *args: Any, deadline: float = math.inf
     ) -> Iterator[T]:
-        """What `work(*args)` yields in a worker. Raises what it raises, Expired and WorkerLost."""
-        worker = self.start(_streaming, work, *args)
+        """What `work(*args)` yields in a worker, which starts at once. The iterator raises what
+        the work raises, Expired and WorkerLost."""
+        return self._follow(self.start(_streaming, work, *args), deadline)
+
+    def _follow(self, worker: Worker, deadline: float) -> Iterator[Any]:
         try:
             while not worker.finished:
                 if time.monotonic() >= deadline:

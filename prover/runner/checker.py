@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from importlib import import_module
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from prover.kernel.bounds import Bound, UpperProof, envelope
 from prover.kernel.certificate import loads, unseal
 from prover.kernel.errors import CertificateError, Rejected
 from prover.kernel.fields import Json
-from prover.kernel.verdict import check_lower, check_upper
+from prover.kernel.verdict import KINDS, check_lower, check_upper
 from prover.rewriting.system import Goal, System
 from prover.workers import Channel
 
@@ -34,6 +35,12 @@ class Accepted:
 
     uppers: tuple[Checked[UpperProof], ...] = ()
     lowers: tuple[Checked["LowerBound"], ...] = ()
+
+
+def load_kernel() -> None:
+    """For the parent. It unpickles what the kernel derived, and a fork need not load it again."""
+    for module in (*KINDS.values(), "prover.kernel.lower"):
+        import_module(module)
 
 
 def check_guesses(channel: Channel, system: System, goal: Goal) -> Iterator[Accepted | str]:

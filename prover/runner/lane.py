@@ -3,9 +3,7 @@
 import contextlib
 import math
 import time
-from importlib import import_module
 
-from prover.kernel.verdict import KINDS
 from prover.result import Ending
 from prover.runner.agenda import Agenda, Turn
 from prover.runner.checker import Accepted, check_guesses
@@ -98,11 +96,7 @@ class Lane:
                 self.end(ending, reason, stop=ending == "failed")
 
     def _ready_checker(self) -> Worker:
-        assert self.turn is not None
         if self._checker is None:
-            # What it sends is unpickled here, and a fork need not load the kernel again.
-            for module in KINDS.values() if self.turn.side == "upper" else ["prover.kernel.lower"]:
-                import_module(module)
             self._checker = self.pool.start(check_guesses, self.findings.system, self.findings.goal)
         return self._checker
 

@@ -12,6 +12,7 @@ from prover.kernel.verdict import Verdict
 from prover.result import Interrupted, Remark, Result, Tried
 from prover.rewriting.system import Evaluation, Goal, System
 from prover.runner.agenda import Agenda
+from prover.runner.checker import load_kernel
 from prover.runner.findings import Findings
 from prover.runner.lane import Lane
 from prover.runner.question import Prepared, Question, Reader, prepare
@@ -94,7 +95,9 @@ class Run:
                     self._searchers[side] = start_searcher(self.pool)
                 self._searchers[side].send(("import", attempts[0].module))
 
-        for report in self.pool.stream(prepare, source, self.question, deadline=self.deadline):
+        reports = self.pool.stream(prepare, source, self.question, deadline=self.deadline)
+        load_kernel()
+        for report in reports:
             if isinstance(report, Prepared):
                 system, goal, classification, problem = report
             else:
