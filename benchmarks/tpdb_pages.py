@@ -9,7 +9,7 @@ from benchmarks.coq_marks import LEGEND, coq_figures
 from benchmarks.markdown import SETTLED, Page, cell, share, table
 from benchmarks.suites import Table
 from prover.batch.rows import is_settled
-from prover.batch.summary import Summary
+from prover.batch.totals import Summary
 from prover.kernel.growth import INFINITE, Growth, polynomial
 
 SOURCE = "The problems are from the Termination Problem Database (TermCOMP/TPDB-ARI)."

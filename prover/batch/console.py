@@ -10,7 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from prover.batch.comparison import Comparison
 from prover.batch.folder import COMPARISON
 from prover.batch.rows import Row
-from prover.batch.summary import Summary
+from prover.batch.totals import Summary
 from prover.render.pages import printable
 
 QUIET = 10.0

@@ -13,7 +13,7 @@ from prover.batch.ledger import Ledger
 from prover.batch.rows import Row
 from prover.batch.sources import load_job
 from prover.batch.spreadsheet import comparison_csv, results_csv
-from prover.batch.summary import Summary
+from prover.batch.totals import Summary
 
 PATIENCE = 0.5
 """Seconds between two looks at whether the executor is still there."""

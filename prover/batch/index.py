@@ -10,7 +10,7 @@ from itertools import accumulate
 from prover.batch.comparison import Comparison
 from prover.batch.job import Settings
 from prover.batch.rows import Row, bounds, class_label, is_settled
-from prover.batch.summary import STEPS, Summary
+from prover.batch.totals import STEPS, Summary
 from prover.kernel.growth import INFINITE, Growth
 from prover.render.chart import Axis, Chart, Point, Series, linear_axis, power_of_ten
 from prover.render.document import Letter

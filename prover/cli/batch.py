@@ -156,7 +156,7 @@ def run(ledger: "Ledger", executor: "Executor", comparison: "Comparison | None")
     from prover.batch.console import comparison_text, show_progress, summary_table
     from prover.batch.coordinator import solve_waiting, write_reports
     from prover.batch.folder import INDEX
-    from prover.batch.summary import Summary
+    from prover.batch.totals import Summary
     from prover.render.text import spell
 
     summary = Summary(ledger.rows())

@@ -112,7 +112,7 @@ def command(
             for side in sides:
                 searchers[side] = start_searcher(pool)
 
-        from prover.cli.progress import progress_line
+        from prover.cli.status_line import progress_line
         from prover.formats import read
         from prover.result import Interrupted
         from prover.runner.question import Question

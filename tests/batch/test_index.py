@@ -3,7 +3,7 @@
 import pytest
 
 from prover.batch.index import index_page, solved_over_time
-from prover.batch.summary import Summary
+from prover.batch.totals import Summary
 from tests.batch.tools import SETTINGS, made_up
 
 HOSTILE = '</script><img src=x onerror="alert(1)">'

@@ -11,7 +11,7 @@ from prover.batch.comparison import Change, Comparison, compare_rows
 from prover.batch.errors import BatchError
 from prover.batch.rows import bounds, class_label
 from prover.batch.spreadsheet import results_csv
-from prover.batch.summary import Summary
+from prover.batch.totals import Summary
 from prover.kernel.growth import INFINITE, Base, exponential, finite, polynomial
 from prover.result import growth_json
 from tests.batch.tools import made_up
