@@ -7,7 +7,7 @@ from pathlib import Path
 
 from benchmarks import conflicts
 from benchmarks.answers import Answer, Measurement
-from benchmarks.conflicts import coarse, table_class
+from benchmarks.conflicts import coarse, rank, table_class
 from benchmarks.markdown import SETTLED, Page, cell, share, table
 from benchmarks.suites import BUSY, Table
 from prover.batch.rows import answer_label, is_settled, parse_growth
@@ -45,8 +45,8 @@ def reaches(answer: Answer, label: str) -> bool:
     truth = table_class(label.removeprefix("≤"))
     if not answer.proved or truth is None:
         return False
-    upper = coarse(answer.upper)
-    return upper <= coarse(truth) if label.startswith("≤") else upper == coarse(truth)
+    measure = coarse if label == "exp" else rank
+    return measure(answer.upper) == measure(truth) or (label[0] == "≤" and answer.upper < truth)
 
 
 def small_table(folder: Path) -> Table:

@@ -24,6 +24,7 @@ from tests.batch.tools import (
     write,
 )
 from tests.conftest import ROOT
+from tests.runner.tools import python
 
 
 @pytest.fixture(scope="module")
@@ -87,6 +88,39 @@ def test_a_conflict_with_an_earlier_run_is_reported(run, tmp_path):
     assert "in/b/p #1.trs: timeout → infinite" in out
     for name in ("comparison.csv", "index.html"):
         assert "timeout" in (tmp_path / "out" / name).read_text("utf-8").partition("gained")[2]
+
+
+def test_formats_cost_models_and_included_files(tmp_path):
+    spec = "REC-SPEC {}\nSORTS\n{}\nCONS\n{}\nOPNS\n{}\nVARS\n{}\nRULES\n{}\nEVAL\nEND-SPEC\n"
+    numbers = spec.format("Nat", "N", "z : -> N\ns : N -> N", "", "", "")
+    main = spec.format("Main : Nat", "", "", "f : N -> N", "X : N", "f(s(X)) -> f(X)")
+    write(tmp_path, {"main.rec": main, "nat.rec": numbers, "a.srs": "(RULES a b -> b)"})
+    arguments = "main.rec", "a.srs", "--recipe=b", "--timeout=600"
+    batch(tmp_path, *arguments)
+    found = rows(tmp_path / "out")
+    assert {name: (row["status"], row["evaluation"]) for name, row in found.items()} == {
+        "main.rec": ("proved", "innermost"),
+        "a.srs": ("proved", "full"),
+    }
+    write(tmp_path, {"nat.rec": "broken"})
+    assert "1 done, 1 to do" in batch(tmp_path, *arguments)[1]
+    assert rows(tmp_path / "out")["main.rec"]["status"] == "invalid"
+
+
+def test_a_comparison_in_the_c_locale(tmp_path, monkeypatch):
+    write(tmp_path / "in", {"größe.trs": BROKEN})
+    batch(tmp_path, "in")
+    for name, value in {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}.items():
+        monkeypatch.setenv(name, value)
+    out, err = batch(tmp_path, "in", "--compare", "out")
+    assert "1 done, 0 to do" in err and "1 unchanged" in out
+
+
+def test_without_file_locks_there_is_a_message(tmp_path):
+    write(tmp_path, {"p.trs": BROKEN})
+    script = "import sys; sys.modules['fcntl'] = None; from prover.cli.main import main; main()"
+    done = python("-c", script, "batch", "p.trs", "--out", "out", cwd=tmp_path)
+    assert done.returncode == 2 and "file locks of a POSIX system" in done.stderr
 
 
 def test_changed_code_or_strategy_is_run_again(tmp_path):

@@ -1,6 +1,8 @@
 """A crash, a hang or a kill costs one row at most, and leaves no process behind."""
 
+import resource
 import signal
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -8,6 +10,7 @@ import psutil
 import pytest
 
 from prover.batch import solving
+from prover.batch.errors import BatchError
 from prover.batch.job import Job
 from prover.runner.strategy import Attempt, Strategy
 from tests.batch.tools import (
@@ -27,6 +30,7 @@ from tests.batch.tools import (
     write,
 )
 from tests.runner.script import attempt, plan
+from tests.runner.tools import prove
 
 
 def solve(text, **settings):
@@ -103,6 +107,23 @@ def test_a_stopped_run_leaves_no_process_and_resumes(tmp_path, sign, status):
     assert "1 done, 2 to do" in batch(tmp_path, "in")[1]
     assert len(rows(out)) == 3
     assert rows(out)["in/1.trs"] == before["in/1.trs"]
+
+
+def test_a_full_disk_stops_the_run_and_writes_no_row(tmp_path):
+    def no_room():
+        signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (1000, 1000))
+
+    write(tmp_path, {"p.trs": CONSTANT})
+    done = prove("batch", "p.trs", "--out", "out", cwd=tmp_path, preexec_fn=no_room)
+    assert done.returncode == 2 and "Traceback" not in done.stderr
+    assert count_rows(tmp_path / "out") == 0
+
+
+def test_a_fault_of_the_machine_is_no_row(monkeypatch, tmp_path):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "absent"))
+    with pytest.raises(BatchError, match=r"cannot go on with p\.trs"):
+        solve(CONSTANT)
 
 
 def test_a_second_run_on_the_folder_is_refused(tmp_path):

@@ -8,7 +8,8 @@ import pytest
 from benchmarks import conflicts
 from benchmarks.answers import Answer
 from benchmarks.conflicts import Rank
-from benchmarks.suites import reference_table, suites
+from benchmarks.program_pages import reaches, small_table
+from benchmarks.suites import suites
 from tests.batch.tools import finish, made_up, rows, start, write
 from tests.conftest import ROOT
 
@@ -78,18 +79,43 @@ def test_true_classes_are_read_from_the_comments():
 
 
 def test_the_reference_tables_name_the_files_and_are_understood(shared):
-    for suite in suites(shared / "tpdb"):
-        if suite.home != ROOT:
-            files = (suite.home / suite.folder).rglob("*.*")
-            names = {suite.problem_name(path.relative_to(suite.home)) for path in files}
-            assert names == set(suite.selection)
-    cells = {
-        line[column]
-        for name in ("conditional", "runtime", "derivational")
-        for line in reference_table(shared / "tpdb", name).values()
-        for column in line.keys() & {"expected", "prototype", "lower", "upper"}
-    }
-    assert {cell for cell in cells if conflicts.table_class(cell) is None} == {"", "?", "open"}
+    cells = set()
+    for suite in suites(shared / "tpdb", shared):
+        names, known = set(map(suite.problem_name, suite.files())), suite.reference()
+        if suite.page == "programs":
+            known |= small_table(shared / "programs")
+        assert names and (names == set(known) or not known)
+        columns = {"expected", "prototype", "lower", "upper", "innermost", "full", "truth"}
+        cells |= {line[column] for line in known.values() for column in line.keys() & columns}
+    unread = {cell for cell in cells if conflicts.table_class(cell.removeprefix("≤")) is None}
+    assert unread == {"", "?", "open"}
+
+
+@pytest.mark.parametrize(
+    ("lower", "upper", "label", "reached", "conflict"),
+    [
+        (1, 2, "nlogn", False, False),
+        (1, 1, "nlogn", False, True),
+        (1, 1, "≤nlogn", True, False),
+        (2, None, "nlogn", False, True),
+        ("2^n", "3^n", "exp", True, False),
+        (None, "2^n", "3^n", False, True),
+        ("2^n", "finite", "beyond", True, False),
+        (None, "2^n", "beyond", False, True),
+        ("infinite", None, "inf", True, False),
+        (1, None, "inf", False, False),
+        (1, 1, "open", False, False),
+    ],
+)
+def test_answers_beside_a_true_class(lower, upper, label, reached, conflict):
+    answer = Answer(made_up(lower=lower, upper=upper))
+    assert (reaches(answer, label), any(conflicts.with_label(answer, label))) == (reached, conflict)
+
+
+def test_a_weaker_answer_under_load_must_say_that_time_ran_out():
+    alone = Answer(made_up(lower=1, upper=1))
+    assert any(conflicts.under_load(alone, Answer(made_up(lower=1, upper=2))))
+    assert not any(conflicts.under_load(alone, Answer(made_up(lower=1, upper=2, timed_out=True))))
 
 
 def results(home, *arguments, status=0):
@@ -132,3 +158,25 @@ def test_pages_are_written_from_checked_runs(tmp_path):
     results(tmp_path, "--only", "runtime", "--no-run")
     assert "no reference table" in page("runtime")
     assert "| Polynomial upper bound | 1 |\n" in page("runtime")
+
+
+def test_timed_sets_state_how_they_were_run(tmp_path, monkeypatch):
+    truth = "problem\tinnermost\tfull\na\tn^1\tn^1\nb\tn^2\tn^2\n"
+    write(
+        tmp_path, {"programs/truth.tsv": truth, "programs/a.ari": DOUBLE, "programs/b.ari": DOUBLE}
+    )
+    (tmp_path / "tpdb").mkdir()
+    monkeypatch.setenv("PROVER_BENCHMARKS", str(tmp_path))
+    page = tmp_path / "results" / "programs.md"
+
+    results(tmp_path, "--only", "programs-innermost", "--sample", 1)
+    assert "| innermost | 1 of 1 | 1 of 1 | 1 of 1 |" in page.read_text("utf-8")
+    assert (
+        "--timeout 600 --format json --certificate OUT` | a sample: 1 of 2 | 1 |"
+        in page.read_text("utf-8")
+    )
+
+    _, err = results(tmp_path, "--only", "programs-innermost", "--jobs", 2, status=1)
+    assert "other conditions" in err and "sample" not in page.read_text("utf-8")
+    assert "| b | upper bound below the true class |" in page.read_text("utf-8")
+    assert "2/2" not in results(tmp_path, "--only", "programs-innermost", "--jobs", 2, status=1)[1]

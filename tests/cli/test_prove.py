@@ -12,6 +12,7 @@ import sympy
 import prover
 from prover.cli import output
 from prover.cli.errors import Failure, as_exit
+from tests.conftest import ROOT
 from tests.runner.script import attempt, plan
 from tests.runner.tools import (
     DOUBLE,
@@ -213,6 +214,15 @@ def test_a_terminal_shows_the_best_bound_so_far(tmp_path):
         (tmp_path / "seen").touch()
         assert process.stdout.read().startswith(b"crc(n) = O(3^n)\n")
     os.close(screen)
+
+
+def test_too_little_memory_for_z3_names_the_option(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'version = 1\n[[upper]]\ntechnique = "weights"\nsizes = 4\ndegree = 3'
+    )
+    problem = ROOT / "problems" / "quicksort.trs"
+    done = prove(problem, "--memory=70", "--strategy", tmp_path / "s.toml", "--brief")
+    assert "--memory" in done.stderr and "the search failed" in done.stdout
 
 
 def test_a_closed_pipe_is_no_error(tmp_path):

@@ -24,7 +24,8 @@ def declared(monkeypatch):
 
 
 def test_the_built_in_strategies_are_valid():
-    assert set(built_in()) == {"runtime", "derivational", "recipe-a", "recipe-b", "recipe-c"}
+    goals = {model + goal for model in ("", "innermost-") for goal in ("runtime", "derivational")}
+    assert set(built_in()) == goals | {"recipe-a", "recipe-b", "recipe-c"}
     for name in built_in():
         loaded = load_strategy(name)
         assert loaded.upper
@@ -81,7 +82,7 @@ def test_files_that_cannot_be_read(tmp_path):
     (tmp_path / "latin").write_bytes(b"# \xe9")
     (tmp_path / "large").write_bytes(b" " * 2**21)
     for name, message in [
-        ("absent", r"no built-in strategy \(derivational, recipe-a"),
+        ("absent", r"no built-in strategy \(derivational, "),
         ("", "Is a directory"),
         ("latin", "must be UTF-8"),
         ("large", "at most 1 MB"),

@@ -9,8 +9,8 @@ import prover
 from prover.kernel.growth import INFINITE, polynomial
 from tests.conftest import ROOT
 from tests.runner.script import attempt, plan
-from tests.runner.test_canonical import disguised
-from tests.runner.tools import DOUBLE, LOOP, PATIENCE, only, python
+from tests.runner.tools import DOUBLE, LOOP, PATIENCE, even, only, python
+from tests.search.test_canonical import disguised
 
 ADD = "(VAR x y) (RULES add(0,y) -> y   add(s(x),y) -> s(add(x,y)))"
 
@@ -97,11 +97,35 @@ def test_a_result_can_be_sent_to_another_process():
 
 
 @pytest.mark.parametrize(
-    "options", [{"goal": "crc"}, {"timeout": 0}, {"timeout": float("nan")}, {"memory": 1}]
+    "options",
+    [
+        {"goal": "crc"},
+        {"timeout": 0},
+        {"timeout": float("nan")},
+        {"memory": 1},
+        {"evaluation": "lazy"},
+        {"functions": []},
+    ],
 )
 def test_bad_arguments(options):
     with pytest.raises(ValueError, match="must be"):
         prover.analyse(prover.parse(ADD), **options)
+
+
+def test_the_cost_model_and_the_functions_are_the_callers():
+    system = prover.parse(ADD[:-1] + " loop(x) -> loop(x))")
+    result = prover.analyse(system, evaluation="innermost", functions=["add"])
+    verdict = prover.check(system, result.certificate)
+    assert verdict.tight and (verdict.evaluation, list(verdict.functions)) == ("innermost", ["add"])
+    with pytest.raises(ValueError, match="did you mean `add`"):
+        prover.analyse(system, functions="ad")
+    with pytest.raises(ValueError, match="asks for derivational"):
+        prover.analyse(prover.parse("(STARTTERM FULL)" + ADD), functions=["add"])
+
+
+def test_an_exponential_answer_comes_with_its_diagnosis():
+    answer = prover.analyse(even(), timeout=PATIENCE).to_json("even")
+    assert {"function": "even", "rules": [2, 3, 5, 6]}.items() <= answer["diagnosis"][0].items()
 
 
 def test_a_path_is_not_a_system():

@@ -8,13 +8,13 @@ import time
 from dataclasses import replace
 
 import pytest
-from prover.runner.threads import within
 
 import prover
 from prover.kernel.certificate import MAX_BYTES, MAX_NESTING, MAX_VALUES, dumps, loads, seal
 from prover.kernel.errors import Malformed, Rejected
 from prover.render.text import render_text
 from prover.report.proof import proof_document
+from prover.workers import Pool
 from tests.conftest import ROOT
 from tests.runner.tools import LOOP, PATIENCE, even, even_proof
 
@@ -23,7 +23,7 @@ ROUNDS = int(os.environ.get("FUZZ_ROUNDS", 100))
 
 
 def with_upper(text):
-    return EMPTY.replace("null", text, 1)
+    return EMPTY.replace('"upper": null', f'"upper": {text}')
 
 
 UNREADABLE = {
@@ -32,8 +32,14 @@ UNREADABLE = {
     "binary": (b"\x80\x81\x82\x83", "not text"),
     "a list": ("[]", "must be an object"),
     "other JSON": ('{"problem": "even.trs"}', "no certificate"),
-    "later version": (EMPTY.replace("1", "2"), "version 1"),
-    "version true": (EMPTY.replace("1", "true"), "version 1"),
+    "later version": (EMPTY.replace("2", "3"), "versions 1 to 2"),
+    "version true": (EMPTY.replace("2", "true"), "versions 1 to 2"),
+    "new keys in version 1": (EMPTY.replace("2", "1"), "unknown key"),
+    "other model": (EMPTY.replace('"full"', '"lazy"'), "the evaluation must be"),
+    "functions for cdc": (
+        json.dumps(seal("derivational") | {"functions": ["even"]}),
+        "about some functions",
+    ),
     "other goal": (EMPTY.replace('"runtime"', "[]"), "the goal must be"),
     "a claim": (EMPTY.replace('"upper"', '"bound"'), "unknown key 'bound'"),
     "repeated key": (EMPTY.replace('"upper"', '"lower"'), "'lower' occurs twice"),
@@ -77,7 +83,7 @@ def test_no_proof_gives_no_bound():
 
 def test_a_system_outside_the_class_is_refused_whatever_the_certificate():
     with pytest.raises(prover.NotCCTRS):
-        prover.check(prover.parse("(VAR x) (RULES f(f(x)) -> x)"), EMPTY)
+        prover.check(prover.parse("(VAR x) (RULES f(f(x)) -> x | x -> a)"), EMPTY)
 
 
 @pytest.mark.parametrize(
@@ -88,13 +94,14 @@ def test_a_system_outside_the_class_is_refused_whatever_the_certificate():
     ],
     ids=["innermost", "relative"],
 )
-def test_only_upper_bounds_hold_for_less_than_full_rewriting(system):
-    assert prover.check(system, seal("runtime", upper=even_proof("c"))).upper
+def test_of_version_1_only_upper_bounds_hold_for_less_than_full_rewriting(system):
+    first = {"format": "prover-certificate", "version": 1, "goal": "runtime"}
+    assert prover.check(system, first | {"upper": even_proof("c")}).upper
     with pytest.raises(Rejected, match="full rewriting"):
-        prover.check(system, seal("runtime", lower=even_proof("lower")))
+        prover.check(system, first | {"lower": even_proof("lower")})
 
 
-def test_fuzzed_text():
+def test_fuzzed_text(forking):
     rng = random.Random(1)
     text = dumps(seal("runtime", even_proof("c"), even_proof("lower"))).encode()
     pieces = [b"", b"[", b"{", b'"', b"\\", b"\xff", b"\0", b"-", b"e9", b".", b"\\ud800", b"99"]
@@ -164,7 +171,8 @@ def judge(system, certificate):
         assert render_text(proof_document(verdict, "fuzzed"))
         return verdict
 
-    return within(time.monotonic() + PATIENCE, work)
+    with Pool(None) as pool:
+        return pool.call(work, deadline=time.monotonic() + PATIENCE)
 
 
 def best_certificate(system, goal):
@@ -184,7 +192,7 @@ def best_certificate(system, goal):
     ("name", "goal"),
     [("even", "runtime"), ("multiplication", "runtime"), ("fg", "derivational"), (None, "runtime")],
 )
-def test_fuzzed_proofs(name, goal):
+def test_fuzzed_proofs(name, goal, forking):
     system = prover.read(ROOT / "problems" / f"{name}.trs") if name else prover.parse(LOOP)
     certificate = best_certificate(system, goal)
     true = judge(system, certificate)
