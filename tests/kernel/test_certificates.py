@@ -105,12 +105,11 @@ def test_fuzzed_text(forking):
     rng = random.Random(1)
     text = dumps(seal("runtime", even_proof("c"), even_proof("lower"))).encode()
     pieces = [b"", b"[", b"{", b'"', b"\\", b"\xff", b"\0", b"-", b"e9", b".", b"\\ud800", b"99"]
-    refused = 0
-    for _ in range(ROUNDS * 2):
-        i = rng.randrange(len(text))
-        spoilt = text[:i] + rng.choice(pieces) + text[i + rng.choice([0, 1, 1, 9]) :]
-        refused += judge(even(), spoilt) is None
-    assert refused > ROUNDS
+    spoilt = (
+        text[:i] + rng.choice(pieces) + text[i + rng.choice([0, 1, 1, 9]) :]
+        for i in rng.choices(range(len(text)), k=2 * ROUNDS)
+    )
+    assert judged(even(), spoilt).count(None) > ROUNDS
 
 
 HOSTILE = [
@@ -159,20 +158,26 @@ def mutated(certificate, rng):
 
 def judge(system, certificate):
     """The verdict, once it has been put to every use, or None if the kernel refuses."""
+    try:
+        verdict = prover.check(system, certificate)
+    except prover.CertificateError as error:
+        assert str(error)
+        return None
+    if verdict.upper:
+        verdict.upper.at(1000)
+    assert render_text(proof_document(verdict, "fuzzed"))
+    return verdict
 
-    def work():
-        try:
-            verdict = prover.check(system, certificate)
-        except prover.CertificateError as error:
-            assert str(error)
-            return None
-        if verdict.upper:
-            verdict.upper.at(1000)
-        assert render_text(proof_document(verdict, "fuzzed"))
-        return verdict
+
+def judged(system, certificates):
+    """For each, its upper and lower class or None. A check that hangs fails the test."""
+
+    def classes():
+        verdicts = (judge(system, certificate) for certificate in certificates)
+        return [v and [b and b.growth for b in (v.upper, v.lower)] for v in verdicts]
 
     with Pool(None) as pool:
-        return pool.call(work, deadline=time.monotonic() + PATIENCE)
+        return pool.call(classes, deadline=time.monotonic() + PATIENCE * ROUNDS / 100)
 
 
 def best_certificate(system, goal):
@@ -197,13 +202,9 @@ def test_fuzzed_proofs(name, goal, forking):
     certificate = best_certificate(system, goal)
     true = judge(system, certificate)
     rng = random.Random(2)
-    refused = 0
-    for _ in range(ROUNDS):
-        verdict = judge(system, mutated(certificate, rng))
-        refused += verdict is None
-        # What is still accepted must not contradict what is known.
-        if verdict and verdict.upper and true.lower:
-            assert verdict.upper.growth >= true.lower.growth
-        if verdict and verdict.lower and true.upper:
-            assert verdict.lower.growth <= true.upper.growth
-    assert refused > ROUNDS / 3
+    outcomes = judged(system, (mutated(certificate, rng) for _ in range(ROUNDS)))
+    # What is still accepted must not contradict what is known.
+    for upper, lower in filter(None, outcomes):
+        assert not (upper and true.lower) or upper >= true.lower.growth
+        assert not (lower and true.upper) or lower <= true.upper.growth
+    assert outcomes.count(None) > ROUNDS / 3
