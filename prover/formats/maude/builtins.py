@@ -119,12 +119,15 @@ def connective(target: Target, op: Operator, args: Sequence[Value], type: Type) 
     return App(target.define(op.name, rules, cost=cost, name=op.name), terms)
 
 
+def _head(arity: int) -> str:
+    return f"f({', '.join(f'x{i}' for i in range(arity))})"
+
+
 def arbitrary(target: Target, op: Operator, args: Sequence[Term], type: Type, cost: int) -> Term:
     """A call that may give any plain value of the type."""
     kind = target.module.kind_of(op)
-    head = f"f({', '.join(f'x{i}' for i in range(len(args)))})"
     given = {"result": target.any(type, None, kind)}
-    f = target.define(op.name, [f"{head} -> result"], cost=cost, name=op.name, given=given)
+    f = target.define(op.name, [f"{_head(len(args))} -> result"], cost=cost, name=op.name, given=given)
     target.inexact.add(f)
     return App(f, tuple(args))
 
@@ -143,19 +146,21 @@ def builtin(target: Target, op: Operator, term: App, args: Sequence[Value], type
     if op.comm and numerals[0]:
         terms, numerals = terms[::-1], numerals[::-1]
     natural = not any(values.hooked(arg.type, ["MinusSymbol"]) for arg in args)
+    if function in _COMPARISONS[:4]:
+        # le(a, b) takes a negative number for 0, which is right if b ≥ 0 or a > 0.
+        a, b = (arg.type for arg in args[:: 1 if function in ("<=", ">") else -1])
+        natural = a <= values.positive or not values.hooked(b, ["MinusSymbol"])
     k = numerals[-1] if len(args) == 2 else None
     rules = with_numeral(function, k, natural) if k and k <= MAX_INLINED else None
     if rules is None:
-        result = (natural and ON_NATURALS.get(function)) or ON_INTEGERS.get(function)
-        if function == "negate":
-            result = "negate(x)"
-        if result is None:
+        rule = (natural and ON_NATURALS.get(function)) or ON_INTEGERS.get(function)
+        if rule is None:
             return arbitrary(target, op, terms, type, 1)
-        rules = (f"f({'x, y' if len(args) == 2 else 'x'}) -> {result}",)
+        rules = (rule,)
     given = {}
     if not is_proper(type):
-        rules += (f"f({'x, y' if len(args) == 2 else 'x'}) -> stuck",)
         rules = tuple(rule.removesuffix(" otherwise") for rule in rules)
+        rules += (f"{_head(len(args))} -> stuck",)
         given["stuck"] = target.stuck(module.kind_of(op)).term
     f = target.define(op.name, rules, cost=1, name=op.name, given=given)
     if function == "negate":  # It is free on a positive number.

@@ -92,7 +92,7 @@ class _Logic:
                     return list(map(Fraction, range(divisor)))
             return [k for k in whole if k >= self._least(term)]
         if values.only(type, INTEGER):
-            return list(whole)
+            return [k for k in whole if k < 0 or values.hooked(type, NATURAL)]
         return list(whole | {k + Fraction(d, room + 1) for k in whole for d in range(room + 1)})
 
     def _least(self, term: Term) -> int:

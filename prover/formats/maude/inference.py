@@ -227,6 +227,9 @@ class Inference:
             strict = (len(op.hook[1]) == 1) == truth
             low, high = (first, last) if (op.hook[1][0] == "<") == truth else (last, first)
             floor, ceiling = self.type_of(low, types), self.type_of(high, types)
+            negative = strict and self.module.numeral(high) == 0 and values.only(floor, INTEGER)
+            if negative and isinstance(low, Var):
+                return {**types, low: floor - values.hooked(floor, NATURAL)}
             if values.only(floor, NATURAL) and values.only(ceiling, INTEGER):
                 k = self.module.numeral(low) or 0
                 numerals = (App(str(i)) for i in range(1, min(k + strict, 8) + 1))

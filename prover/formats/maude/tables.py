@@ -21,39 +21,43 @@ RATIONAL_COST = 12
 """At most the rewrites of one operation on rational numbers."""
 
 ON_NATURALS: Mapping[str, str] = {
-    "+": "plus(x, y)",
-    "*": "times(x, y)",
-    "^": "power(x, y)",
-    "monus": "monus(x, y)",
-    "sd": "distance(x, y)",
-    "quo": "quotient(x, y)",
-    "rem": "remainder(x, y)",
-    "min": "least(x, y)",
-    "max": "most(x, y)",
-    "gcd": "up_to(plus(x, y))",
-    "&": "up_to(x)",
-    ">>": "up_to(x)",
-    "abs": "x",
-    "<=": "le(x, y)",
-    ">=": "le(y, x)",
-    "<": "opposite(le(y, x))",
-    ">": "opposite(le(x, y))",
-    "divides": "is_zero(remainder(y, x))",
+    "+": "f(x, y) -> plus(x, y)",
+    "*": "f(x, y) -> times(x, y)",
+    "^": "f(x, y) -> power(x, y)",
+    "monus": "f(x, y) -> z if excess(s(x), y) ≈ some(z)",
+    "sd": "f(x, y) -> distance(x, y)",
+    "quo": "f(x, s(y)) -> quotient(x, y)",
+    "rem": "f(x, s(y)) -> remainder(x, y)",
+    "min": "f(x, y) -> least(x, y)",
+    "max": "f(x, y) -> most(x, y)",
+    "gcd": "f(x, y) -> up_to(plus(x, y))",
+    "&": "f(x, y) -> up_to(x)",
+    ">>": "f(x, y) -> up_to(x)",
+    "abs": "f(x) -> x",
+    "<=": "f(x, y) -> le(x, y)",
+    ">=": "f(x, y) -> le(y, x)",
+    "<": "f(x, y) -> opposite(le(y, x))",
+    ">": "f(x, y) -> opposite(le(x, y))",
+    "divides": "f(s(x), y) -> is_zero(remainder(y, x))",
 }
-"""Each takes one rewrite. A function that is in no table may give any value."""
+"""Each takes one rewrite. `monus` is a difference that is known not to be negative."""
 
 ON_INTEGERS: Mapping[str, str] = {
-    "+": "sum(y, x)",
-    "-": "sum(negate(y), x)",
-    "*": "product(x, y)",
-    "abs": "plus(ups(x), downs(x))",
-    "min": "choose(no_more(x, y), x, y)",
-    "max": "choose(no_more(x, y), y, x)",
-    "<=": "no_more(x, y)",
-    ">=": "no_more(y, x)",
-    "<": "opposite(no_more(y, x))",
-    ">": "opposite(no_more(x, y))",
+    "+": "f(x, y) -> sum(y, x)",
+    "-": "f(x, y) -> sum(negate(y), x)",
+    "*": "f(x, y) -> product(x, y)",
+    "negate": "f(x) -> negate(x)",
+    "abs": "f(x) -> magnitude(x)",
+    "quo": "f(x, y) -> signed(up_to(magnitude(x)))",
+    "rem": "f(x, y) -> signed(remainder(magnitude(x), z)) if magnitude(y) ≈ s(z)",
+    "min": "f(x, y) -> choose(no_more(x, y), x, y)",
+    "max": "f(x, y) -> choose(no_more(x, y), y, x)",
+    "<=": "f(x, y) -> no_more(x, y)",
+    ">=": "f(x, y) -> no_more(y, x)",
+    "<": "f(x, y) -> opposite(no_more(y, x))",
+    ">": "f(x, y) -> opposite(no_more(x, y))",
 }
+"""Each takes one rewrite. A function that is in neither table may give any value."""
 
 HELPERS: Table = {
     "opposite": ("opposite(true) -> false", "opposite(x) -> true otherwise"),
@@ -65,21 +69,23 @@ HELPERS: Table = {
     "plus": ("plus(s(x), y) -> s(plus(x, y))", "plus(x, y) -> y otherwise"),
     "times": ("times(s(x), y) -> plus(y, times(x, y))", "times(x, y) -> 0 otherwise"),
     "power": ("power(x, s(y)) -> times(x, power(x, y))", "power(x, y) -> s(0) otherwise"),
-    "monus": ("monus(s(x), s(y)) -> monus(x, y)", "monus(x, y) -> x otherwise"),
+    # excess(x, y) is some(x − y − 1) if x > y. The next two divide by y + 1.
+    "excess": ("excess(s(x), s(y)) -> excess(x, y)", "excess(x, y) -> one_less(x) otherwise"),
+    "one_less": ("one_less(s(x)) -> some(x)", "one_less(x) -> none otherwise"),
+    "quotient": (
+        "quotient(x, y) -> s(quotient(z, y)) if excess(x, y) ≈ some(z)",
+        "quotient(x, y) -> 0 otherwise",
+    ),
+    "remainder": (
+        "remainder(x, y) -> remainder(z, y) if excess(x, y) ≈ some(z)",
+        "remainder(x, y) -> x otherwise",
+    ),
     "distance": (
         "distance(s(x), s(y)) -> distance(x, y)",
         "distance(x, y) -> plus(x, y) otherwise",
     ),
     "least": ("least(s(x), s(y)) -> s(least(x, y))", "least(x, y) -> 0 otherwise"),
     "most": ("most(s(x), s(y)) -> s(most(x, y))", "most(x, y) -> plus(x, y) otherwise"),
-    "quotient": (
-        "quotient(x, s(y)) -> s(quotient(z, s(y))) if monus(x, y) ≈ s(z)",
-        "quotient(x, y) -> 0 otherwise",
-    ),
-    "remainder": (
-        "remainder(x, s(y)) -> remainder(z, s(y)) if monus(x, y) ≈ s(z)",
-        "remainder(x, y) -> x otherwise",
-    ),
     "up_to": ("up_to(s(x)) -> s(up_to(x))", "up_to(x) -> 0"),
     "next": ("next(p(x)) -> x", "next(x) -> s(x) otherwise"),
     "previous": ("previous(s(x)) -> x", "previous(x) -> p(x) otherwise"),
@@ -100,6 +106,8 @@ HELPERS: Table = {
     ),
     "ups": ("ups(s(x)) -> s(ups(x))", "ups(p(x)) -> ups(x)", "ups(x) -> 0 otherwise"),
     "downs": ("downs(p(x)) -> s(downs(x))", "downs(s(x)) -> downs(x)", "downs(x) -> 0 otherwise"),
+    "magnitude": ("magnitude(x) -> plus(ups(x), downs(x))",),
+    "signed": ("signed(x) -> x", "signed(x) -> negate(x)"),
     "no_more": ("no_more(x, y) -> le(plus(ups(x), downs(y)), plus(ups(y), downs(x)))",),
 }
 
@@ -120,17 +128,24 @@ LIST_HELPERS: Table = {
 def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None:
     """Rules for `x function k` whose results are linear in x. The second argument is not read."""
 
-    def times(f: str, count: int, inner: str) -> str:
-        return f"{f}(" * count + inner + ")" * count
+    def k_times(f: str, inner: str) -> str:
+        return f"{f}(" * k + inner + ")" * k
 
-    above = times("s", k, "x")
-    if not natural:
-        step = {"+": "next", "-": "previous"}.get(function)
-        return (f"f(x, y) -> {times(step, k, 'x')}",) if step and k <= 2 else None
+    above, below = k_times("s", "x"), k_times("p", "x")
+    quotient = (f"f({above}, y) -> s(f(x, y)) costs 0", "f(x, y) -> 0 otherwise")
+    remainder = (f"f({above}, y) -> f(x, y) costs 0", "f(x, y) -> x otherwise")
+    if natural:
+        product = f"f(s(x), y) -> {k_times('s', 'f(x, y)')} costs 0"
+        return {
+            "+": (f"f(x, y) -> {above}",),
+            "monus": (f"f({above}, y) -> x",),
+            "*": (product, "f(x, y) -> 0 otherwise"),
+            "quo": quotient,
+            "rem": remainder,
+        }.get(function)
     return {
-        "+": (f"f(x, y) -> {above}",),
-        "monus": (f"f({above}, y) -> x",),
-        "*": (f"f(s(x), y) -> {times('s', k, 'f(x, y)')} costs 0", "f(x, y) -> 0 otherwise"),
-        "quo": (f"f({above}, y) -> s(f(x, y)) costs 0", "f(x, y) -> 0 otherwise"),
-        "rem": (f"f({above}, y) -> f(x, y) costs 0", "f(x, y) -> x otherwise"),
+        "+": (f"f(x, y) -> {k_times('next', 'x')}",) if k <= 2 else None,
+        "-": (f"f(x, y) -> {k_times('previous', 'x')}",) if k <= 2 else None,
+        "quo": (f"f({below}, y) -> p(f(x, y)) costs 0", *quotient),
+        "rem": (f"f({below}, y) -> f(x, y) costs 0", *remainder),
     }.get(function)
