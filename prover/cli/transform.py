@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import replace
+from itertools import islice
 from typing import TYPE_CHECKING
 
 import click
@@ -83,11 +84,17 @@ def command(
 
 
 def _merged(system: "System") -> "System":
-    from prover.transform.merging import merge_guards
+    from prover.rewriting.classify import brief
+    from prover.transform.merging import kept_repeats, merge_guards
 
     merged = merge_guards(system)
+    for rule, call in islice(kept_repeats(system), 10):
+        warn(
+            f"rule {rule.number} still evaluates {brief(call)} again, since that may have several "
+            "values; if one will do, bind it to a variable in a condition"
+        )
     if merged is system:
-        warn("no guard is evaluated twice, so the rules stay as they are")
+        warn("no guard can be merged, so the rules stay as they are")
     elif system.sorts is not None:
         warn("the merged system has no sorts, so ill-sorted start terms count too")
     return merged

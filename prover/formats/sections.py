@@ -49,6 +49,7 @@ _PLAIN_WORD = re.compile(rf"{_PUNCTUATION}|(?P<NAME>{_NAME})|{_REST}")
 _RULE_WORD = re.compile(rf"{_PUNCTUATION}|{_COST}|(?P<NAME>{_NAME}){_CALL}|{_REST}")
 _GUARD_WORD = re.compile(rf"{_PUNCTUATION}|(?P<NAME>{_GUARD_NAME}){_CALL}|{_REST}")
 _RELATION_WORD = re.compile(rf"(?P<DIFFERS>{_DIFFERS})|{_RULE_WORD.pattern}")
+_NESTING = {"CALL": 1, "_OPEN": 1, "_CLOSE": -1}
 _HEAD = re.compile(r"\(\s*+(?P<head>[^\W\d][\w-]*+)")
 _SORTED = re.compile(r"\s*\([^()]*->")
 
@@ -97,15 +98,14 @@ def _body(text: str, at: int, has_terms: bool) -> Generator[Word, None, int]:
     while depth and (found := pattern.search(text, at)):
         kind, at = found.lastgroup or "", found.end()
         yield Word(kind, found["NAME"] or found[0], found.start())
+        depth += _NESTING.get(kind, 0)
+        pattern = usual
         # Only the first term of a condition can be followed by a sign for ≠.
-        in_guard = (has_terms and depth == 1 and kind in ("_BAR", "_COMMA")) or (
-            in_guard and pattern is not _RELATION_WORD
-        )
-        depth += (kind in ("CALL", "_OPEN")) - (kind == "_CLOSE")
-        if in_guard and depth == 1:
-            pattern = _RELATION_WORD if kind in ("NAME", "_CLOSE") else _GUARD_WORD
-        else:
-            pattern = usual
+        if depth == 1 and has_terms:
+            if kind in ("_BAR", "_COMMA"):
+                pattern, in_guard = _GUARD_WORD, True
+            elif in_guard:
+                pattern, in_guard = _RELATION_WORD, False
     return len(text) if depth else at
 
 

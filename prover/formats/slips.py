@@ -117,7 +117,7 @@ def _constants(system: System) -> dict[str, _Constant]:
     for rule in system.rules:
         matched: set[str] = set()
         alone: set[str] = set()
-        steps = [(rule.lhs, True)]
+        steps: list[tuple[Term, bool]] = [(rule.lhs, True)]
         for c in rule.conditions:
             steps += [(c.term, False), (c.pattern, c.relation == "reduces")]
         for term, is_pattern in (*steps, (rule.rhs, False)):

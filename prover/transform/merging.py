@@ -14,7 +14,7 @@ f_guard(x̄σᵢ) → c with one rule for each owner stands in for c.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -32,7 +32,7 @@ from prover.rewriting.terms import (
     variables,
 )
 from prover.rewriting.unification import clash, match
-from prover.transform.guards import Guards
+from prover.transform.conditions import Guards
 from prover.transform.sharing import next_call, sharing_groups
 
 
@@ -54,6 +54,14 @@ def merge_guards(system: System) -> System:
         system.strategy,
         system.starts,
     )
+
+
+def kept_repeats(system: System) -> Iterator[tuple[Rule, App]]:
+    """Each rule that repeats a call which merging must keep, since it may have several values."""
+    guards = Guards(system, Names.outside(system))
+    for rule in system.rules:
+        for call in [call for _, call in guards.repeats(rule) if not guards.is_one_value(call)][:1]:
+            yield rule, call
 
 
 class _Merger:

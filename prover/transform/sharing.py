@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 from prover.rewriting.calls import evaluated
-from prover.rewriting.graphs import components
 from prover.rewriting.system import Condition, Rule
 from prover.rewriting.terms import App, substitute
 from prover.rewriting.unification import clash, match
-from prover.transform.guards import Guards
+from prover.transform.conditions import Guards
 from prover.transform.overlaps import instance, overlap
 
 
@@ -25,18 +25,18 @@ class Shared(NamedTuple):
 def sharing_groups(guards: Guards, rules: Sequence[Rule]) -> list[list[int]]:
     """The places of the rules that are linked by shared calls, group by group."""
     # A rule of cost 0 may loop for free. Inside a condition, the loop would be a divergence.
-    links: dict[int, list[int]] = {i: [] for i, rule in enumerate(rules) if rule.cost}
-    guarded = [i for i in links if guards.guard_calls(rules[i])]
-    for i, j in ((i, j) for i in guarded for j in links if i != j):
+    group = {i: [i] for i, rule in enumerate(rules) if rule.cost}
+    for i, j in product([i for i in group if guards.guard_calls(rules[i])], group):
         first, second = rules[i], rules[j]
-        if first.otherwise != second.otherwise or clash(first.lhs, second.lhs):
+        if group[i] is group[j] or first.otherwise != second.otherwise:
             continue
-        if _share(guards, first, second) or any(
-            _inherited(guards, first, call, second) for call in guards.guard_calls(first)
+        if not clash(first.lhs, second.lhs) and (
+            _share(guards, first, second)
+            or any(_inherited(guards, first, call, second) for call in guards.guard_calls(first))
         ):
-            links[i].append(j)
-            links[j].append(i)
-    return sorted(sorted(group) for group in components(links) if len(group) > 1)
+            joined = sorted(group[i] + group[j])
+            group.update(dict.fromkeys(joined, joined))
+    return [members for i, members in group.items() if members[0] == i and len(members) > 1]
 
 
 def _share(guards: Guards, first: Rule, second: Rule) -> bool:
@@ -50,17 +50,21 @@ def _share(guards: Guards, first: Rule, second: Rule) -> bool:
 def _shared(guards: Guards, rules: Sequence[Rule], i: int, call: App) -> Shared:
     """Who else has a call of the first guard of rule i."""
     owners = {i: call}
-    for j, rule in enumerate(rules):
-        rivals = [(owners[k], found) for k in owners if (found := overlap(rules[k], rule))]
-        for own in guards.first_guard(rule)[1] if rivals and j != i else ():
+    heads = [
+        replace(rule, rhs=rule.lhs, conditions=rule.conditions[: guards.first_guard(rule)[0] + 1])
+        for rule in rules
+    ]
+    for j, head in enumerate(heads):
+        rivals = [(owners[k], found) for k in owners if (found := overlap(heads[k], head))]
+        for own in guards.first_guard(head)[1] if rivals and j != i else ():
             if all(substitute(c, s) == substitute(own, t) for c, (s, t) in rivals):
                 owners[j] = own
                 break
     users = dict(owners)
     for k, c in owners.items():
         for j, rule in enumerate(rules):
-            if j not in users and (own := _inherited(guards, rules[k], c, rule)):
-                users[j] = own
+            if j not in users and (same := _inherited(guards, rules[k], c, rule)):
+                users[j] = same
     return Shared(owners, users)
 
 

@@ -90,7 +90,12 @@ def test_merging_writes_trs_unless_told_otherwise():
 def test_merging_says_when_there_is_nothing_to_do():
     result = transform(TRS, "--merge-guards")
     assert parse(result.stdout) == HALF
-    assert "no guard is evaluated twice" in result.stderr
+    assert "no guard can be merged" in result.stderr
+
+
+def test_merging_names_a_repeated_call_that_it_must_keep():
+    result = transform("(RULES f -> coin | coin == 0  coin -> 0  coin -> 1)", "--merge-guards")
+    assert "rule 1 still evaluates coin again" in result.stderr
 
 
 def test_a_specification_is_converted_with_its_includes(tmp_path):

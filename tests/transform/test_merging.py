@@ -8,6 +8,7 @@ from itertools import pairwise
 
 import pytest
 
+from prover import analyse
 from prover.evaluation.heights import Limits, complexity, results
 from prover.formats import parse, read, write
 from prover.rewriting.calls import evaluated
@@ -111,6 +112,18 @@ def test_branching_even_becomes_linear():
         assert complexity(result, "runtime", 12).values[-4:] == [15, 17, 19, 21]
 
 
+@pytest.mark.parametrize(
+    ("name", "degree"),
+    [("small/brackets_twice", 1), ("backtracking_parser", 1), ("balanced_check", 2)],
+)
+def test_exponential_programs_get_polynomial_bounds(shared, tmp_path, name, degree):
+    strategy = tmp_path / "contracts.toml"
+    strategy.write_text('version = 1\n[[upper]]\ntechnique = "contracts"\ndegree = 2\n')
+    result = merge_guards(read(shared / f"programs/{name}.trs"))
+    answer = analyse(result, evaluation="innermost", strategy=strategy, timeout=300).to_json(name)
+    assert (answer["upper"]["class"], answer["upper"]["degree"]) == ("polynomial", degree)
+
+
 def test_a_cctrs_stays_one(shared):
     for path in (shared / "programs").rglob("*.trs"):
         original = read(path)
@@ -125,6 +138,7 @@ def test_values_stay_the_same_on_generated_systems():
         if result is original:
             continue
         classify(result)
+        assert is_cctrs(result) or not is_cctrs(original), seed
         text = write(result, "trs")
         assert parse(text).rules == result.rules, seed
         several = several_valued(original)

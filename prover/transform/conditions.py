@@ -72,23 +72,25 @@ class Guards:
     def is_one_value(self, call: App) -> bool:
         return self.several_valued.isdisjoint(symbols(call))
 
+    def repeats(self, rule: Rule) -> list[tuple[int, App]]:
+        """The calls of its guards that the rule evaluates again, with their conditions' places."""
+        counts = Counter(self.calls(*evaluated(rule)))
+        return [
+            (j, call)
+            for j, condition in enumerate(rule.conditions)
+            for call in self.calls(*_evaluated_sides(condition))
+            if counts[call] > 1
+        ]
+
     def named_repeats(self, rule: Rule) -> Rule:
-        """With a condition c ≈ v for each call c of a guard that the rule evaluates again."""
-        while True:
-            counts = Counter(self.calls(*evaluated(rule)))
-            repeats = (
-                (j, call)
-                for j, condition in enumerate(rule.conditions)
-                for call in self.calls(*_evaluated_sides(condition))
-                if counts[call] > 1 and self.is_one_value(call)
-            )
-            if not (found := next(repeats, None)):
-                return rule
+        """With a condition c ≈ v for each repeated call c that has one value."""
+        while found := next((r for r in self.repeats(rule) if self.is_one_value(r[1])), None):
             j, call = found
             v = self.names.variable("v", *rule.terms)
             rule = self.with_value(rule, call, v)
             before, after = rule.conditions[:j], rule.conditions[j:]
             rule = replace(rule, conditions=(*before, Condition(call, v), *after))
+        return rule
 
     def with_value(self, rule: Rule, call: App, v: Var) -> Rule:
         """With v for the call. If that may have several values, only for its first occurrence."""
