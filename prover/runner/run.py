@@ -26,7 +26,7 @@ TICK = 0.1
 HELP_AFTER = 0.5
 """Seconds of search before a lane takes attempts of the other side. Most runs are over by then,
 and would only pay for loading that side's techniques twice."""
-QUICK = 2
+QUICK: Mapping[Side, int] = {"upper": 4, "lower": 3}
 """So many first attempts of each side may go on for single functions once the whole is settled."""
 LINGER = 1.0
 """The most seconds that they get for it."""
@@ -152,7 +152,7 @@ class Run:
         """The whole is settled. Only quick attempts go on, while some function lacks their side."""
         self._linger_until = min(self._linger_until, time.monotonic() + LINGER)
         for side, queue in self.agenda.waiting.items():
-            quick = QUICK if self.findings.lacks(side) else 0
+            quick = QUICK[side] if self.findings.lacks(side) else 0
             kept = [turn for turn in queue if turn.number <= quick and not turn.seconds]
             queue.clear()
             queue.extend(kept)

@@ -95,7 +95,7 @@ def test_formats_cost_models_and_included_files(tmp_path):
     numbers = spec.format("Nat", "N", "z : -> N\ns : N -> N", "", "", "")
     main = spec.format("Main : Nat", "", "", "f : N -> N", "X : N", "f(s(X)) -> f(X)")
     write(tmp_path, {"main.rec": main, "nat.rec": numbers, "a.srs": "(RULES a b -> b)"})
-    arguments = "main.rec", "a.srs", "--recipe=b", "--timeout=600"
+    arguments = "main.rec", "a.srs", "--runtime", "--timeout=600"
     batch(tmp_path, *arguments)
     found = rows(tmp_path / "out")
     assert {name: (row["status"], row["evaluation"]) for name, row in found.items()} == {

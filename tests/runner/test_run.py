@@ -173,6 +173,7 @@ def test_quick_attempts_fill_the_table_after_the_whole_is_settled(monkeypatch, t
     system = prover.parse(DOUBLE[:-1] + " f(x) -> f(x))")
     loop = prover.analyse(system).certificate["lower"]
     helper = prover.analyse(prover.parse(DOUBLE)).certificate
+    monkeypatch.setattr(prover.runner.run, "QUICK", {"upper": 2, "lower": 2})
     late = attempt(("note", tmp_path / "late"))
     result = run(
         [attempt(("await_bound", "lower")), attempt(("found", helper["upper"])), late],
