@@ -13,7 +13,7 @@ SECTIONS = ("SORTS", "CONS", "OPNS", "VARS", "RULES")
 
 _END = r"""(?![\w'"-])"""
 _KEYWORD = rf"(?:{'|'.join(SECTIONS)}|EVAL|META|END-SPEC){_END}"
-_INCLUDE = r'#[ \t]*include[ \t]*["<](?P<file>[^">\n]+)[">]'
+_INCLUDE = r'#[ \t]*include[ \t]*"(?P<file>[^"\n]+)"'
 _META = rf"(?<!\S)META{_END}(?s:.*?)(?:^[ \t]*END-META|(?P<unclosed>\Z))"
 _HEADER = (
     rf"(?<!\S)REC-SPEC{_END}[ \t]*(?:(?!{_KEYWORD})[^\s:#%]+)?[ \t]*"
