@@ -6,7 +6,7 @@ import re
 
 import pytest
 
-from prover.formats import InputError, parse, parse_term, write
+from prover.formats import InputError, Unsupported, parse, parse_term, write
 from prover.formats.reading import parse_with_map
 from prover.formats.slips import slips
 from prover.formats.writing import FORMATS, write_with_map
@@ -54,10 +54,12 @@ def test_a_damaged_file_is_refused_or_can_be_written_back(format):
         accepted += 1
         assert all(slips(problem.system)) and all(map(str, violations(problem.system)))
         warnings = []
-        target = (
-            "trs" if format == "cops" and re.search(rb"=/=|!=|<>|owise|cost|-><-", data) else format
-        )
-        again = parse_with_map(write_with_map(problem, target, warnings.append))
+        try:
+            text = write_with_map(problem, format, warnings.append)
+        except Unsupported:
+            assert format == "cops", data  # It is read with the extensions of .trs.
+            text = write_with_map(problem, "trs", warnings.append)
+        again = parse_with_map(text)
         assert shape(again) == shape(problem) if warnings else again == problem, data
     assert RUNS // 50 < accepted < RUNS
 
