@@ -162,7 +162,7 @@ class Matcher:
             else:
                 exact = not rejected & set(roots(own))
                 if free == v and rejected - set(roots(own)) and is_proper(own):
-                    so_far = so_far.then(Step(self._root_test(v, own)))
+                    so_far = so_far.then(Step(self.root_test(v, own)))
             bound = {**so_far.bound, x: Value(free, layout, own)}
             yield free, replace(so_far, bound=bound).loosened(not (exact and is_proper(type)))
 
@@ -185,7 +185,7 @@ class Matcher:
         c = self.target.constructor(f)
         return App(c, tuple(self.fresh() for _ in self.target.profiles[c].arguments))
 
-    def _root_test(self, v: Var, type: Type) -> Condition:
+    def root_test(self, v: Var, type: Type) -> Condition:
         target = self.target
         key = ("has_sort", *roots(type))
         new = not target.has(key)

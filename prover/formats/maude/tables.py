@@ -104,11 +104,20 @@ HELPERS: Table = {
         "product(p(x), y) -> sum(negate(y), product(x, y))",
         "product(x, y) -> 0 otherwise",
     ),
-    "ups": ("ups(s(x)) -> s(ups(x))", "ups(p(x)) -> ups(x)", "ups(x) -> 0 otherwise"),
-    "downs": ("downs(p(x)) -> s(downs(x))", "downs(s(x)) -> downs(x)", "downs(x) -> 0 otherwise"),
-    "magnitude": ("magnitude(x) -> plus(ups(x), downs(x))",),
+    "magnitude": (
+        "magnitude(s(x)) -> s(magnitude(x))",
+        "magnitude(p(x)) -> s(magnitude(x))",
+        "magnitude(x) -> 0 otherwise",
+    ),
     "signed": ("signed(x) -> x", "signed(x) -> negate(x)"),
-    "no_more": ("no_more(x, y) -> le(plus(ups(x), downs(y)), plus(ups(y), downs(x)))",),
+    # ups(x, y) counts the s in x and the p in y.
+    "no_more": ("no_more(x, y) -> le(ups(x, y), ups(y, x))",),
+    "ups": (
+        "ups(s(x), y) -> s(ups(x, y))",
+        "ups(p(x), y) -> ups(x, y)",
+        "ups(x, y) -> downs(y) otherwise",
+    ),
+    "downs": ("downs(p(x)) -> s(downs(x))", "downs(s(x)) -> downs(x)", "downs(x) -> 0 otherwise"),
 }
 
 LIST_HELPERS: Table = {
@@ -134,6 +143,8 @@ def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None
     above, below = k_times("s", "x"), k_times("p", "x")
     quotient = (f"f({above}, y) -> s(f(x, y)) costs 0", "f(x, y) -> 0 otherwise")
     remainder = (f"f({above}, y) -> f(x, y) costs 0", "f(x, y) -> x otherwise")
+    if function == "-":
+        return (f"f(x, y) -> {k_times('previous', 'x')}",)
     if natural:
         product = f"f(s(x), y) -> {k_times('s', 'f(x, y)')} costs 0"
         return {
@@ -144,8 +155,7 @@ def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None
             "rem": remainder,
         }.get(function)
     return {
-        "+": (f"f(x, y) -> {k_times('next', 'x')}",) if k <= 2 else None,
-        "-": (f"f(x, y) -> {k_times('previous', 'x')}",) if k <= 2 else None,
+        "+": (f"f(x, y) -> {k_times('next', 'x')}",),
         "quo": (f"f({below}, y) -> p(f(x, y)) costs 0", *quotient),
         "rem": (f"f({below}, y) -> f(x, y) costs 0", *remainder),
     }.get(function)

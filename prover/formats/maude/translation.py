@@ -10,7 +10,7 @@ from prover.formats.maude.inference import Inference, Version
 from prover.formats.maude.matching import Alternative, Item, Loop, Matcher, Step
 from prover.formats.maude.module import Equation, Fragment, Obstacle
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
-from prover.formats.maude.values import NATURAL, TRUTH, Types, Values, is_proper
+from prover.formats.maude.values import INTEGER, NATURAL, TRUTH, Types, Values, is_proper
 from prover.rewriting.system import Condition, Profile
 from prover.rewriting.terms import App, Term, Var, variables
 
@@ -200,6 +200,8 @@ class _EquationRules:
                 bound[x] = Value(pattern, layout, types[x])
                 if pattern != term:
                     scope.require(Condition(term, pattern))
+                elif layout is None and self.values.only(types[x], INTEGER):
+                    scope.require(self.matcher.root_test(term, types[x]))
         scope.alternative, scope.types = replace(scope.alternative, bound=bound), types
 
     def _fragments(
