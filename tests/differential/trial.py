@@ -127,10 +127,11 @@ def examine(system, throws, chosen, seconds):
                     report("WRONG BOUND", entry.name, what, proof)
             if proof is not None:
                 _misapply(system, entry, proof, throws, tally)
-        except CertificateError as error:
-            report("refused by the kernel", entry.name, error, proof)
-        except Exception:
-            report("crash", entry.name, traceback.format_exc(limit=-4), proof)
+        except Exception as error:
+            if isinstance(error, CertificateError) and proof is not None:
+                report("refused by the kernel", entry.name, error, proof)
+            else:
+                report("crash", entry.name, traceback.format_exc(limit=-4), proof)
 
     crc, cdc = (
         conclude(system, goal, classification, checked[goal, "upper"], checked[goal, "lower"])
