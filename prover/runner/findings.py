@@ -14,7 +14,6 @@ from prover.kernel.verdict import Verdict, conclude
 from prover.result import Impasse, InternalError
 from prover.rewriting.system import Goal, System
 from prover.runner.checker import Accepted, Checked
-from prover.search.options import Side
 from prover.search.task import Known
 
 if TYPE_CHECKING:
@@ -46,11 +45,17 @@ class Findings:
         """
         return _settles(self.known.lower, self.known.upper)
 
-    def lacks(self, side: Side) -> bool:
-        """Whether some function has no upper bound, or no lower bound that meets it."""
+    @property
+    def unanswered(self) -> int:
+        """How many functions have neither an upper bound nor divergence."""
+        diverging = sum(growth == INFINITE for growth in self.known.lowers.values())
+        return len(self._functions) - len(self.known.uppers) - diverging
+
+    @property
+    def has_gaps(self) -> bool:
+        """Whether some function is not settled."""
         uppers, lowers = self.known.uppers, self.known.lowers
-        unsettled = [f for f in self._functions if not _settles(lowers.get(f), uppers.get(f))]
-        return any(side == "lower" or f not in uppers for f in unsettled)
+        return not all(_settles(lowers.get(f), uppers.get(f)) for f in self._functions)
 
     def add(self, accepted: Accepted, stuck: Place | None = None) -> None:
         """Keep what is better. Raises InternalError if the bounds cross."""

@@ -4,6 +4,7 @@ attempt has come to its end, or time is out."""
 import contextlib
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TypeVar
@@ -11,7 +12,7 @@ from typing import TypeVar
 from prover.kernel.verdict import Verdict
 from prover.result import Interrupted, Remark, Result, Tried
 from prover.rewriting.system import Evaluation, Goal, System
-from prover.runner.agenda import Agenda
+from prover.runner.agenda import Agenda, Turn
 from prover.runner.checker import load_kernel
 from prover.runner.findings import Findings
 from prover.runner.lane import Lane
@@ -26,11 +27,11 @@ TICK = 0.1
 HELP_AFTER = 0.5
 """Seconds of search before a lane takes attempts of the other side. Most runs are over by then,
 and would only pay for loading that side's techniques twice."""
-QUICK: Mapping[Side, int] = {"upper": 4, "lower": 3}
-"""So many first attempts of each side may go on for single functions once the whole is settled."""
-LINGER = 1.0
-"""The most seconds that they get for it."""
-
+PATIENCE = 1.0
+"""Once the whole is settled: the seconds that the search goes on, for each function without an
+answer, after the last that got one. If all have one, it is the seconds for closing gaps."""
+QUICK = 3
+"""So many first attempts of the lower side may close such gaps."""
 MOST_RESERVED = 0.2
 """The part of the timeout that the diagnosis may ask for."""
 TO_ADVISE = 0.3
@@ -66,8 +67,9 @@ class Run:
         self.findings = Findings(unread, question.goal or "runtime", None)
         self.agenda = Agenda({}, timeout)
         self.lanes: dict[Side, Lane] = {}
-        self._help_from = self._linger_until = math.inf
+        self._help_from = self._stop_at = math.inf
         self._next_progress = 0.0
+        self._unanswered: int | None = None
 
     def prove(self, source: System | Reader) -> Result:
         """Raises Interrupted, InternalError, BadQuestion, NotCCTRS, StrategyError, WorkerLost and
@@ -121,7 +123,7 @@ class Run:
         return strategy
 
     def search(self, until: float) -> None:
-        while (now := time.monotonic()) < min(until, self._linger_until):
+        while (now := time.monotonic()) < min(until, self._stop_at):
             for lane in self.lanes.values():
                 lane.advance()
             if self.findings.settled:
@@ -144,21 +146,28 @@ class Run:
         """A lane that has used up its own side's attempts helps the other side."""
         if self.agenda.waiting[own]:
             return own
-        if self.findings.settled or time.monotonic() < self._help_from:
+        if self._unanswered == 0 or time.monotonic() < self._help_from:
             return None
         return next((side for side, queue in self.agenda.waiting.items() if queue), None)
 
     def wind_down(self) -> None:
-        """The whole is settled. Only quick attempts go on, while some function lacks their side."""
-        self._linger_until = min(self._linger_until, time.monotonic() + LINGER)
+        """The whole is settled, and what goes on is for the table of functions."""
+        unanswered = self.findings.unanswered
+        if unanswered != self._unanswered:
+            self._unanswered = unanswered
+            self._stop_at = time.monotonic() + PATIENCE * max(1, unanswered)
+        if unanswered:
+            return
+        quick = QUICK if self.findings.has_gaps else 0
+
+        def goes_on(turn: Turn) -> bool:
+            return turn.side == "lower" and turn.number <= quick
+
         for side, queue in self.agenda.waiting.items():
-            quick = QUICK[side] if self.findings.lacks(side) else 0
-            kept = [turn for turn in queue if turn.number <= quick and not turn.seconds]
-            queue.clear()
-            queue.extend(kept)
-            for lane in self.lanes.values():
-                if lane.turn and lane.turn.side == side and lane.turn.number > quick:
-                    lane.close()
+            self.agenda.waiting[side] = deque(filter(goes_on, queue))
+        for lane in self.lanes.values():
+            if lane.turn and not goes_on(lane.turn):
+                lane.close()
 
     def show_progress(self) -> None:
         """Drawing the verdict for a large system gets a tenth of the time at most."""
@@ -215,8 +224,10 @@ class Run:
 
     def search_to_the_end(self) -> Result:
         self.search(self.deadline)
+        is_late = time.monotonic() >= self.deadline
+        is_open = not self.findings.settled or (is_late and self.findings.unanswered > 0)
         for lane in self.lanes.values():
-            if lane.turn and not self.findings.settled:
+            if lane.turn and is_open:
                 lane.end("out of time")
             lane.close()
         cut_short = (
@@ -224,7 +235,7 @@ class Run:
             or any(self.agenda.waiting.values())
             or any(tried.ending == "out of time" for tried in self.agenda.tried)
         )
-        return replace(self.result(), timed_out=cut_short and not self.findings.settled)
+        return replace(self.result(), timed_out=cut_short and is_open)
 
     def result(self) -> Result:
         verdict, certificate = self.findings.conclusion

@@ -70,6 +70,11 @@ def await_bound(task, side):
         time.sleep(0.01)
 
 
+def await_function(task, f):
+    while f not in task.known().uppers:
+        time.sleep(0.01)
+
+
 def await_file(task, path):
     while not os.path.exists(path):
         time.sleep(0.01)

@@ -168,17 +168,29 @@ def test_a_side_that_is_used_up_helps_the_other(tmp_path):
     assert noted(tmp_path / "first")[0] != noted(tmp_path / "second")[0]
 
 
-def test_quick_attempts_fill_the_table_after_the_whole_is_settled(monkeypatch, tmp_path):
-    monkeypatch.setattr(prover.runner.run, "LINGER", PATIENCE)
+@pytest.fixture(scope="module")
+def looping():
+    """A system whose f diverges beside a linear d, and the steps that find the three proofs."""
     system = prover.parse(DOUBLE[:-1] + " f(x) -> f(x))")
-    loop = prover.analyse(system).certificate["lower"]
     helper = prover.analyse(prover.parse(DOUBLE)).certificate
-    monkeypatch.setattr(prover.runner.run, "QUICK", {"upper": 2, "lower": 2})
+    proofs = prover.analyse(system).certificate["lower"], helper["upper"], helper["lower"]
+    return system, *(("found", proof) for proof in proofs)
+
+
+def test_the_table_is_filled_after_the_whole_is_settled(looping, monkeypatch, tmp_path):
+    system, loop, upper, lower = looping
+    monkeypatch.setattr(prover.runner.run, "PATIENCE", PATIENCE)
+    monkeypatch.setattr(prover.runner.run, "HELP_AFTER", PATIENCE)
     late = attempt(("note", tmp_path / "late"))
     result = run(
-        [attempt(("await_bound", "lower")), attempt(("found", helper["upper"])), late],
-        [attempt(("found", loop)), attempt(("found", helper["lower"])), late],
+        [attempt(("await_bound", "lower")), *[attempt()] * 5, attempt(upper, "sleep"), late],
+        [attempt(loop), attempt(("await_function", "d")), attempt(lower, "sleep"), late],
         system=system,
     )
     assert result.diverges and result.functions["d"].tight and not result.timed_out
     assert not (tmp_path / "late").exists()
+
+
+def test_a_function_without_an_answer_does_not_keep_a_settled_run_for_long(looping):
+    result = run([attempt("sleep")], [attempt(looping[1])], system=looping[0], timeout=10_000)
+    assert result.diverges and not result.functions["d"].proved and not result.timed_out
