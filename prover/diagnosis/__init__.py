@@ -5,6 +5,7 @@ each figure that has not is marked as measured.
 """
 
 import time
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from prover.diagnosis.causes import Causes, is_exponential, is_polynomial
@@ -15,6 +16,7 @@ from prover.kernel.verdict import Verdict
 from prover.report.mixfix import as_written
 from prover.report.source import owner
 from prover.result import Remark, Result
+from prover.rewriting.system import System
 
 __all__ = ["diagnose", "reserve"]
 
@@ -53,10 +55,12 @@ def diagnose(result: Result, deadline: float, prove: Prove | None = None) -> tup
     if has_gap(result) and not is_exponential(result) and len(sought) == 2 and seconds > 0:
         culprit = remarks[0].function if remarks else None
         remarks += filter(None, [measured(result, culprit, seconds)])
-    system = result.system
-    return tuple(
-        replace(
-            r, function=r.function and owner(system, r.function), line=as_written(system, r.line)
-        )
-        for r in remarks
-    )
+    return tuple({r.line: r for r in _as_written(result.system, remarks)}.values())
+
+
+def _as_written(system: System, remarks: Iterable[Remark]) -> Iterator[Remark]:
+    """In a module's own terms. Its translation may have several versions of one function."""
+    for remark in remarks:
+        f = remark.function and owner(system, remark.function)
+        if f or not remark.function:
+            yield replace(remark, function=f, line=as_written(system, remark.line))

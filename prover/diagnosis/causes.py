@@ -11,12 +11,11 @@ from prover.diagnosis.variants import Variants
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
 from prover.render.document import Line, math
-from prover.report.formulas import landau, listed, term_formula
-from prover.report.source import cite, named
+from prover.report.formulas import landau
+from prover.report.source import cite, named, obstacle, quoted
 from prover.result import Remark, Result
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
-from prover.rewriting.terms import Term
 from prover.transform.merging import merge_guards
 
 MOST_CALLS = 2
@@ -37,7 +36,8 @@ class Causes:
     def __init__(self, verdict: Verdict) -> None:
         self.verdict, self.system = verdict, verdict.system
         self.recursion = Recursion(self.system)
-        costly = [f for f in self.system.start_symbols if not is_polynomial(self.bounds(f))]
+        asked = (f for f in self.system.start_symbols if not obstacle(self.system, f))
+        costly = [f for f in asked if not is_polynomial(self.bounds(f))]
         reached = set(reachable(self.recursion.graph, costly))
         self.suspects = [
             group
@@ -105,7 +105,8 @@ class Causes:
         for first, *others in groups.values():
             f, rules = first.function, [k for g in (first, *others) for k in g.rules]
             line = (*self._opening(f), f": {cite(self.system, first.rules)} recur in their guards")
-            line += (", on ", *_terms(first.calls[:MOST_CALLS]))
+            if calls := quoted(self.system, first.calls[:MOST_CALLS]):
+                line += (", on ", *calls)
             if others:
                 line += (f", and so do {cite(self.system, rules[len(first.rules) :])}",)
             line += (". When a guard fails, its work is lost, and the next rule starts afresh.",)
@@ -124,25 +125,20 @@ class Causes:
 
     def _overlap(self, found: Repetition) -> Remark:
         same = found.calls[0] == found.calls[1]
-        calls = (*_terms(found.calls[:1]), " twice") if same else _terms(found.calls)
-        line = (
-            *self._opening(found.function),
-            f": {cite(self.system, found.rules)} calls ",
-            *calls,
-        )
-        advice = (
-            ". Make the call once, and pass its result to an auxiliary function."
-            if same
-            else ", which work on the same data. Where their subproblems overlap, keep the results "
-            "in a table."
-        )
+        calls = quoted(self.system, found.calls[: 1 if same else 2]) or ("itself",)
+        place = cite(self.system, found.rules)
+        line = (*self._opening(found.function), f": {place} calls ", *calls)
+        advice = " twice. Make the call once, and pass its result to an auxiliary function."
+        if not same:
+            advice = " on the same data. Where the subproblems overlap, keep results in a table."
         return Remark("overlapping-calls", found.function, found.rules, (*line, advice))
 
     def _copy(self, f: str, copy: Copy, eager: Growth | None) -> Remark:
         maker, copier = (cite(self.system, [rule.number]) for rule in (copy.maker, copy.copier))
         only = " only because" if eager else ", as"
         line = (*self._opening(f), f"{only} full rewriting may copy a call before it has run: ")
-        line += (*_terms([copy.call]), f" of {maker} becomes ", *_terms([copy.variable]))
+        line += (*quoted(self.system, [copy.call]), f" of {maker} becomes ")
+        line += quoted(self.system, [copy.variable])
         if copy.copier is not copy.maker:
             line += (f" in {copier}",)
         line += (", and each use evaluates it again. An engine evaluates arguments first",)
@@ -176,7 +172,3 @@ class Causes:
                 if remark:
                     blamed.add(own)
                     yield remark
-
-
-def _terms(terms: Sequence[Term]) -> Line:
-    return listed([(math(term_formula(t)),) for t in terms])

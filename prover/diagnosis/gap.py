@@ -22,12 +22,15 @@ def has_gap(bounds: Bounds) -> bool:
 
 
 def measured(verdict: Verdict, culprit: str | None, seconds: float) -> Remark | None:
-    """For the culprit if it was asked about, else for the first function with the whole's bound."""
+    """For the culprit if it was asked about, else for the last function with the whole's bound."""
     system, f = verdict.system, None
     if verdict.functions:
         whole = verdict.upper and verdict.upper.growth
         worst = [g for g, b in verdict.functions.items() if (b.upper and b.upper.growth) == whole]
-        f = culprit if culprit in worst else worst[0]
+        exact = list(filter(system.is_exact, worst))
+        if not exact:
+            return None
+        f = culprit if culprit in exact else exact[-1]
         system = system.asking(functions=[f])
     table = complexity(system, verdict.goal, LARGEST, Limits(seconds, work=WORK)).worst
     rows = {worst.term: worst.value for worst in table if worst.term and worst.value}

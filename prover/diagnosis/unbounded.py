@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from prover.diagnosis.recursion import Recursion
 from prover.kernel.verdict import Verdict
 from prover.render.document import Line, math
-from prover.report.formulas import names, term_formula
-from prover.report.source import cite, named
+from prover.report.formulas import names
+from prover.report.source import cite, named, owner, quoted
 from prover.result import Remark
 from prover.rewriting.calls import evaluated
 from prover.rewriting.graphs import reachable
@@ -69,14 +69,19 @@ def no_descent(recursion: Recursion, group: Sequence[str]) -> Remark | None:
             len(_changes(*pair)) / (len(pair[1].args) or 1),
         ),
     )
-    line: Line = (f"{cite(recursion.system, [rule.number])} calls ", math(term_formula(call)))
-    for argument in _changes(rule, call):
-        source = next(recursion.sources(rule, argument), None)
-        if source is not None and not recursion.calls(argument):
-            line += (" with the result of ", math(term_formula(source)))
-            break
-    line += (", and no measure was seen to shrink from ", math(term_formula(rule.lhs)), " to that.")
-    advice = " An argument that counts the rounds down would be one."
+    system = recursion.system
+    place, advice = (
+        cite(system, [rule.number]),
+        " An argument that counts the rounds down would be one.",
+    )
+    if not quoted(system, [rule.lhs, call]):
+        line: Line = (f"no measure was seen to shrink in the recursion of {place}.", advice)
+        return _remark("no-descent", recursion, rule, line)
+    line = (f"{place} calls ", *quoted(system, [call]))
+    bound = (t for t in _changes(rule, call) if not recursion.calls(t))
+    if source := quoted(system, [s for t in bound for s in recursion.sources(rule, t)][:1]):
+        line += (" with the result of ", *source)
+    line += (", and no measure was seen to shrink from ", *quoted(system, [rule.lhs]), " to that.")
     return _remark("no-descent", recursion, rule, (*line, advice))
 
 
@@ -96,12 +101,13 @@ def unknown_size(recursion: Recursion, group: Sequence[str]) -> Remark | None:
     ]
     flows.sort(key=lambda w: (not recursion.recurs(w[0], w[1]), not recursion.recurs(w[0], w[2])))
     for rule, source, call in flows:
-        if not recursive.isdisjoint(reachable(graph, [call.symbol])):
-            line = (
-                *(f"{cite(recursion.system, [rule.number])} passes the result of ",),
-                *(math(term_formula(source)), " to ", *named(recursion.system, call.symbol)),
-                ", whose cost depends on its size. That size may be what no measure could bound.",
-            )
+        known = owner(recursion.system, call.symbol)
+        if known and not recursive.isdisjoint(reachable(graph, [call.symbol])):
+            system = recursion.system
+            line: Line = (f"{cite(system, [rule.number])} passes the result of ",)
+            line += quoted(system, [source]) or ("a call",)
+            line += (" to ", *named(system, call.symbol), ", whose cost depends on its size.")
+            line += (" That size may be what no measure could bound.",)
             return _remark("unknown-size", recursion, rule, line)
     return None
 

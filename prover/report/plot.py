@@ -28,15 +28,22 @@ def bounds_plot(
     seconds: float,
 ) -> Chart | None:
     """With the exact values that `seconds` suffice for. None if there is nothing to draw."""
-    found = complexity(system, goal, LONGEST, Limits(seconds)).values if seconds > 0 else []
+    measurable = system.origin is None or all(map(system.is_exact, system.start_symbols))
+    found = (
+        complexity(system, goal, LONGEST, Limits(seconds)).values
+        if seconds > 0 and measurable
+        else []
+    )
     exact = {n: int(value) for n, value in enumerate(found, 1) if value < math.inf}
     last = min(LONGEST, max(SHORTEST, len(exact) + 2))
     name = "crc" if goal == "runtime" else "cdc"
     caption = "The exact values come from trying every reduction of every start term."
+    if system.evaluation == "innermost":
+        name = f"innermost {name}"
     if len(exact) < len(found):
         caption += f" From n = {len(exact) + 1} on they are infinite."
     if system.is_overapproximated:
-        caption += " They are those of full rewriting with every rule counted."
+        caption += f" They are those of {system.evaluation} rewriting."
     return values_plot(
         _upper_values(upper, last) if upper else {},
         _lower_values(lower, last) if lower else {},

@@ -15,7 +15,7 @@ from prover.report.exposition import Exposition, anchor
 from prover.report.formulas import names
 from prover.report.measures import Glossary
 from prover.report.mixfix import blocks_as_written
-from prover.report.source import listing
+from prover.report.source import equation_listing, rule_listing
 from prover.result import Result
 
 if TYPE_CHECKING:
@@ -57,7 +57,7 @@ def proof_document(verdict: Verdict, title: str, brief: bool = False) -> Documen
         blocks += summary.diagnosis(verdict)
     if not brief:
         blocks += [Section(("All functions",), tuple(table.whole()))] * table.is_cut
-        blocks += [_rules(verdict), *proofs]
+        blocks += [*_rules(verdict), *proofs]
     return Document(title, answer(verdict), blocks_as_written(verdict.system, blocks))
 
 
@@ -81,16 +81,17 @@ def _expositions(verdict: Verdict, glossary: Glossary) -> Expositions:
     ]
 
 
-def _rules(verdict: Verdict) -> Block:
-    system = verdict.system
-    kind = CLASSES[str(verdict.classification)]
+def _rules(verdict: Verdict) -> Iterator[Block]:
+    system, kind = verdict.system, CLASSES[str(verdict.classification)]
+    line = f"The rules, which form {kind}"
     if system.origin is not None:
-        line = f"The equations of {system.origin.module}, each with the rules that it became"
-    elif system.rules:
-        line = f"The rules, which form {kind}"
+        equations = equation_listing(system, system.origin)
+        yield Section((f"The equations of {system.origin.module}",), (equations,))
+        line = "The rules that they became, with helpers for built-in operators and axioms"
+    if system.rules:
+        yield Section((line,), (rule_listing(system),))
     else:
-        return paragraph(f"The system is {kind}, with no rules.")
-    return Section((line,), (listing(system),))
+        yield paragraph(f"The system is {kind}, with no rules.")
 
 
 def _uppers(verdict: Verdict, expositions: Expositions) -> Iterator[Section]:

@@ -23,7 +23,7 @@ from prover.report.exposition import Cost
 from prover.report.formulas import N, complexity_formula, names
 from prover.report.functions import bound_formula
 from prover.report.measures import Glossary, legend
-from prover.report.source import is_whole_module
+from prover.report.source import obstacle
 from prover.result import Remark, Result
 from prover.rewriting.system import System
 
@@ -127,6 +127,8 @@ class CostTable:
 
     def _cost(self, f: str) -> Line:
         upper = self.functions[f].upper
+        if obstacle(self.glossary.system, f):
+            return ("not analysed",)
         if upper is None:
             return () if self.functions[f].diverges else ("no bound found",)
         formula: Row | None = self.costs[f].formula if f in self.costs else bound_formula(upper)
@@ -152,11 +154,10 @@ def _class(bounds: FunctionBounds) -> Line:
 
 def left_out(system: System) -> Iterator[Block]:
     """The operators of a module that were not analysed."""
-    entries = system.origin.entries.items() if system.origin else ()
     reasons: dict[str, list[str]] = {}
-    for f, entry in entries:
-        if entry.unsupported and (is_whole_module(system) or f in system.start_symbols):
-            reasons.setdefault(entry.unsupported, []).append(f)
+    for f in system.start_symbols:
+        if reason := obstacle(system, f):
+            reasons.setdefault(reason, []).append(f)
     lines = [
         ("No bound for ", *names(own, most=MOST_NAMES), f": {' '.join(reason.split())}")
         for reason, own in reasons.items()

@@ -84,7 +84,7 @@ def test_work_that_is_not_repeated_is_not_blamed(rules):
 def test_two_calls_on_the_same_data():
     result = unproved("f(s(x), s(y)) -> pair(f(x, s(y)), f(s(x), y))")
     assert only(result).startswith(
-        "f may be exponential: rule 1 calls f(x, s(y)) and f(s(x), y), which work on the same data."
+        "f may be exponential: rule 1 calls f(x, s(y)) and f(s(x), y) on the same data."
     )
 
 
