@@ -127,7 +127,9 @@ def arbitrary(target: Target, op: Operator, args: Sequence[Term], type: Type, co
     """A call that may give any plain value of the type."""
     kind = target.module.kind_of(op)
     given = {"result": target.any(type, None, kind)}
-    f = target.define(op.name, [f"{_head(len(args))} -> result"], cost=cost, name=op.name, given=given)
+    f = target.define(
+        op.name, [f"{_head(len(args))} -> result"], cost=cost, name=op.name, given=given
+    )
     target.inexact.add(f)
     return App(f, tuple(args))
 

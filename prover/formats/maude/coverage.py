@@ -134,13 +134,17 @@ class Coverage:
         k = self.module.numeral(pattern) or 0
         if op.builtin in OPAQUE or k > MAX_NUMERAL:
             return False
-        if isinstance(shape, Var):
-            return op.symbol in roots(self.holes[shape]) and Split(shape)
+        if isinstance(shape, Var) and op.symbol in roots(self.holes[shape]):
+            return Split(shape)
+        if isinstance(shape, Var) or shape.symbol != op.symbol:
+            for i in values.survivors(pattern):
+                rest = pattern.args[1 - i], App(op.identity or "")
+                return self._all([(pattern.args[i], shape), rest], bound, guard)
+            return False
         if k:
             pattern = nested(op.symbol, k, App(values.symbol("Zero")))
             assert isinstance(pattern, App)
-        pairs = zip(pattern.args, shape.args, strict=False)
-        return shape.symbol == op.symbol and self._all(pairs, bound, guard)
+        return self._all(zip(pattern.args, shape.args, strict=True), bound, guard)
 
     def _match_collection(
         self, pattern: App, shape: Term, bound: dict[Var, Term], guard: Guard

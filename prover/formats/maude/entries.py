@@ -42,7 +42,7 @@ def translate(module: Module, warn: Warn) -> System:
         exact = inexact.isdisjoint(needed) and _has_exact_sorts(translation, version)
         entries[f] = Entry(*_size(translation, version), exact)
     asked = list(starts)[: len(own)] or list(starts)
-    _tell(module, [entries[f] for f in asked], warn)
+    _tell(values, [entries[f] for f in asked], warn)
     origin = Origin(
         module.name, tuple(rules), entries, target.names, target.owners, target.statements
     )
@@ -52,11 +52,8 @@ def translate(module: Module, warn: Warn) -> System:
 
 def _operators(values: Values) -> tuple[list[Operator], list[Operator]]:
     """The user's functions, and those of the prelude's data types."""
-    functions = [
-        op
-        for f, op in values.operators.items()
-        if f in values.equations and not (op.hook or op.parameter or values.is_collection(f))
-    ]
+    defined = (values.operators[f] for f in values.equations if not values.is_collection(f))
+    functions = [op for op in defined if not (op.hook or op.parameter)]
     containers = ("LIST", "SET", "MAP", "ARRAY")
     return (
         [op for op in functions if op.library is None],
@@ -64,16 +61,18 @@ def _operators(values: Values) -> tuple[list[Operator], list[Operator]]:
     )
 
 
-def _tell(module: Module, entries: list[Entry], warn: Warn) -> None:
+def _tell(values: Values, entries: list[Entry], warn: Warn) -> None:
+    module = values.module
     if module.rules:
         count = f"{len(module.rules)} rules are" if module.rules[1:] else "this rule is"
         warn(at(module.rules[0], f"{count} not analysed: the bounds are for `reduce`"))
     for op in module.operators.values():
         if op.parameter and op.arity:
             warn(f"each call of the parameter `{op.name}` is counted as one rewrite")
-    for reason in dict.fromkeys(entry.unsupported for entry in entries):
-        if reason:
-            warn(reason)
+    reasons = [entry.unsupported for entry in entries if entry.unsupported]
+    reasons += [str(own) for f, own in values.obstacles.items() if not values.operators[f].library]
+    for reason in dict.fromkeys(reasons):
+        warn(reason)
 
 
 def _obstacle(translation: Translation, needed: list[str]) -> str | None:
@@ -146,6 +145,8 @@ def _has_exact_sorts(translation: Translation, version: Version) -> bool:
         if any(op.symbol in values.equations or op.symbol in values.idempotent for op in operators):
             return False
         if not operators or any(op.builtin == "MinusSymbol" or op.comm for op in operators):
+            return False
+        if any(op.identity and not op.assoc for op in operators):
             return False
         if layout is not None:
             if not values.unit(layout) or values.parts(layout, type) != type:

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
-from prover.formats.maude.values import INTEGER, NATURAL, OPAQUE, TRUTH, Type, Values, union
+from prover.formats.maude.values import INTEGER, NATURAL, OPAQUE, TRUTH, Type, Values, roots, union
 from prover.rewriting.terms import App, Term
 
 MAX_ASSIGNMENTS = 20_000
@@ -22,17 +22,16 @@ Formula = Callable[[Mapping[Term, Fraction]], object]
 
 _MEANINGS: Mapping[str, Callable[..., object]] = {
     **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
-    **{"_==_": operator.eq, "_=/=_": operator.ne, "_xor_": lambda *args: sum(args) % 2},
     **dict.fromkeys(["_and_", "_and-then_"], lambda *args: all(args)),
     **dict.fromkeys(["_or_", "_or-else_"], lambda *args: any(args)),
-    **{"not_": operator.not_, "_implies_": operator.le},
+    **{"not_": operator.not_, "_implies_": operator.le, "_xor_": lambda *args: sum(args) % 2},
 }
 
 
 def is_exhaustive(guards: Sequence[Guard], values: Values, type_of: Callable[[Term], Type]) -> bool:
     logic = _Logic(values, type_of)
     tests = [
-        [(logic.formula(a), logic.formula(b)) for a, b in guard]
+        [logic.equality(a, b) for a, b in guard]
         for guard in guards
         if all(map(logic.are_alike, guard))
     ]
@@ -40,7 +39,7 @@ def is_exhaustive(guards: Sequence[Guard], values: Values, type_of: Callable[[Te
     if prod(map(len, options)) > MAX_ASSIGNMENTS:
         return False
     assignments = (dict(zip(logic.unknowns, choice, strict=True)) for choice in product(*options))
-    return all(any(all(a(at) == b(at) for a, b in test) for test in tests) for at in assignments)
+    return all(any(all(holds(at) for holds in test) for test in tests) for at in assignments)
 
 
 class _Logic:
@@ -53,6 +52,12 @@ class _Logic:
         """Truth values are 0 and 1 here, and must not meet the numbers."""
         return len({self.values.only(self.type_of(t), TRUTH) for t in terms}) == 1
 
+    def equality(self, left: Term, right: Term) -> Formula:
+        if set(roots(self.type_of(left))).isdisjoint(roots(self.type_of(right))):
+            return lambda _: False
+        a, b = self.formula(left), self.formula(right)
+        return lambda at: a(at) == b(at)
+
     def formula(self, term: Term) -> Formula:
         k, rest = self._successors(term)
         if (numeral := self.module.numeral(rest)) is not None:
@@ -62,6 +67,9 @@ class _Logic:
             op = self.module.operator(term)
             if op.builtin in TRUTH:
                 return lambda _: op.builtin == TRUTH[0]
+            if op.builtin == "EqualitySymbol" and self.are_alike(term.args):
+                equal = self.equality(*term.args)
+                return lambda at: equal(at) == (op.name == "_==_")
             if meaning := self._meaning(term):
                 args = [self.formula(arg) for arg in term.args]
                 return lambda at: meaning(*(arg(at) for arg in args))
@@ -74,8 +82,6 @@ class _Logic:
         meaning = _MEANINGS.get(op.hook[-1] if op.computes and op.hook else op.name)
         if meaning is None or op.library is None or op.parameter:
             return None
-        if op.builtin == "EqualitySymbol":
-            return meaning if self.are_alike(term.args) else None
         hooks = (*INTEGER, *OPAQUE) if op.computes else TRUTH
         return meaning if self.values.only(union(map(self.type_of, term.args)), hooks) else None
 

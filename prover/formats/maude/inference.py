@@ -27,13 +27,14 @@ from prover.formats.maude.values import (
     Types,
     Values,
     is_proper,
+    roots,
     union,
 )
 from prover.formats.source import quote
 from prover.rewriting.terms import App, Term, Var, is_linear
 
 Role = Literal[
-    "literal", "equality", "connective", "builtin", "parameter", "defined", "constructor"
+    "literal", "equality", "test", "connective", "builtin", "parameter", "defined", "constructor"
 ]
 
 
@@ -139,10 +140,8 @@ class Inference:
         values, f = self.values, op.symbol
         if op.identity is not None and not values.is_collection(f):
             x = Var(f"X:{self.module.kind_of(op)}")
-            return [
-                Equation(App(f, args), x, (), op.place, cost=0)
-                for args in ((x, App(op.identity)), (App(op.identity), x))
-            ]
+            sides = (App(op.identity), x), (x, App(op.identity))
+            return [Equation(App(f, sides[i]), x, (), op.place, cost=0) for i in op.vanishes]
         if not op.computes:
             return []
         numbers = values.hooked(values.forms, (*INTEGER, "DivisionSymbol"))
@@ -223,6 +222,9 @@ class Inference:
                     types = self.given(arg, truth, types)
         elif op.builtin == "EqualitySymbol" and op.name == ("_=/=_" if truth else "_==_"):
             return self._without(first, last, self._without(last, first, types))
+        elif op.builtin == "SortTest" and isinstance(first, Var) and is_proper(types[first]):
+            sort = values.of(op.hook[1])
+            return {**types, first: types[first] & sort if truth else types[first] - sort}
         elif op.builtin == "NumberOpSymbol" and op.hook[1] in ("<", "<=", ">", ">="):
             strict = (len(op.hook[1]) == 1) == truth
             low, high = (first, last) if (op.hook[1][0] == "<") == truth else (last, first)
@@ -312,6 +314,8 @@ class Inference:
             return "literal"
         if op.parameter:
             return "parameter"
+        if op.builtin == "SortTest":
+            return "test"
         if op.builtin == "EqualitySymbol":
             return "equality"
         if op.library == "BOOL-OPS":
@@ -325,13 +329,26 @@ class Inference:
             raise Obstacle(f"equations for the built-in {quote(op.name)} may apply here")
         if op.hook and f not in values.constructors:
             raise Obstacle(f"the built-in {quote(op.name)} is not supported")
-        return (
-            "constructor" if f in values.constructors and f not in values.equations else "defined"
-        )
+        plain = f not in values.equations and (op.identity is None or op.assoc)
+        return "constructor" if plain and f in values.constructors else "defined"
 
     def applied(self, term: App, args: Sequence[Type]) -> Type:
+        values, op, role = self.values, self.module.operator(term), self.role(term, args)
+        if role == "constructor":
+            return values.built(op.symbol, args)
+        if role == "defined":
+            return self.result(self.version(op.symbol, args))
+        type = self._computed(role, term, args)
+        for c in roots(values.inside(type & values.forms)):
+            values.require(c)
+            if own := [e for e in values.equations.get(c, []) if not e.library]:
+                reason = f"equations for a result of {quote(op.name)} are not supported"
+                raise Obstacle(reason, own[0].statement)
+        return type
+
+    def _computed(self, role: Role, term: App, args: Sequence[Type]) -> Type:
         values, op = self.values, self.module.operator(term)
-        match self.role(term, args):
+        match role:
             case "literal":
                 form = Form(*self.module.literals[term.symbol])
                 known = self.module.numeral(term) is None and not self.module.memberships
@@ -342,16 +359,11 @@ class Inference:
                 result = union(values.of(d.range) for d in op.declarations)
                 fits = all(a <= b for a, b in zip(args, values.domain(op.symbol), strict=True))
                 return result if fits else result | {STUCK[0]}
-            case "equality":
+            case "equality" | "test":
                 return values.hooked(values.forms, TRUTH)
             case "connective":
                 return connective_type(values, op, args)
-            case "builtin":
-                return builtin_type(values, op, term, args)
-            case "constructor":
-                return values.built(op.symbol, args)
-            case "defined":
-                return self.result(self.version(op.symbol, args))
+        return builtin_type(values, op, term, args)
 
     def version(self, f: str, args: Sequence[Type]) -> Version:
         """There are few: the types are those of a declaration, with what the arguments add."""
@@ -362,5 +374,26 @@ class Inference:
         domains = [tuple(map(values.of, d.domain)) for d in op.declarations]
         fitting = [d for d in domains if all(a <= b for a, b in zip(args, d, strict=True))]
         widest = max(fitting, key=lambda d: sum(map(len, d)), default=values.domain(f))
-        types = tuple(a | b for a, b in zip(args, widest, strict=True))
+        types = tuple(
+            matched if arg <= (matched := self._matched(f, i, declared)) else arg | declared
+            for i, (arg, declared) in enumerate(zip(args, widest, strict=True))
+        )
         return Version(f, (union(types),) * 2 if op.comm else types)
+
+    def _matched(self, f: str, i: int, type: Type) -> Type:
+        """Without the roots that no equation has at argument i, as `nil` for the head of a list."""
+        values, own = self.values, self.values.equations.get(f, [])
+        patterns = [e.lhs.args[i] for e in own if isinstance(e.lhs, App)]
+        if values.operators[f].identity or values.operators[f].computes or not patterns:
+            return type
+        found = NONE
+        for p in patterns:
+            if isinstance(p, Var):
+                found |= values.of(sort_of(p))
+            elif values.collapses(p):
+                vanishes = all(values.may_vanish(p.symbol, arg) for arg in p.args)
+                found |= type if vanishes else type - values.unit(p.symbol)
+            else:
+                root = self.module.operator(p).symbol
+                found |= frozenset(form for form in type if form.root == root)
+        return type & found

@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import maude
@@ -30,7 +31,13 @@ LITERALS = ("StringSymbol", "FloatSymbol", "QuotedIdentifierSymbol")
 
 _COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 _PLACE = re.compile(r'(?:<standard input>|"(?P<file>[^"]*)"), line (?P<line>\d+)(?: \((.*?)\))?')
-_HARMLESS = re.compile(r"failed\s+preregularity|constructor\s+(declarations|consistency)")
+_HARMLESS = re.compile(r"failed preregularity|unique least sort|constructor (declarations|consis)")
+_UNSORTED = re.compile(r"associative operator (\S+) are non-associative")
+_STATEMENT = re.compile(
+    r"(?<!\S)(?:eq|ceq|cq)\s.*?[\s)\]}]\.(?=\s+(?:c?eq|cq|c?mb|c?rl|ops?|vars?|\w*sorts?|end\w+)\s)",
+    re.DOTALL,
+)
+_SIDES = (maude.OP_LEFT_ID, maude.OP_RIGHT_ID)
 
 
 class Interpreter:
@@ -39,6 +46,8 @@ class Interpreter:
     def __init__(self, script: Script) -> None:
         self.script = script
         self.warnings: list[str] = []
+        self.unsorted: set[str] = set()
+        """The associative operators for which the sort of a term depends on its brackets."""
         # By its full path, or a prelude in the working directory would be run in its place.
         maude.init(loadPrelude=False, advise=False)
         for name in ("prelude.maude", *script.libraries):
@@ -49,7 +58,11 @@ class Interpreter:
         errors = []
         for complaint in complaints:
             message = _PLACE.sub(lambda found: "{}:{}".format(*self.place(found[0])), complaint)
-            (self.warnings if _HARMLESS.search(message) else errors).append(message)
+            if not _PLACE.match(complaint):
+                message = f"{script.places[-1][0]}: {message}"
+            self.unsorted.update(_UNSORTED.findall(message))
+            harmless = _HARMLESS.search(message) or _UNSORTED.search(message)
+            (self.warnings if harmless else errors).append(message)
         if errors or self.module is None:
             raise InvalidInput("\n".join(errors[:5]) or f"Maude cannot read {script.module}")
 
@@ -61,7 +74,18 @@ class Interpreter:
         if found["file"]:
             return Statement(os.path.basename(found["file"]), int(found["line"]), text)
         places = self.script.places
-        return Statement(*places[min(int(found["line"]), len(places)) - 1], text)
+        line = min(int(found["line"]), len(places))
+        return Statement(*places[line - 1], (text and self._written.get(line)) or text)
+
+    @cached_property
+    def _written(self) -> dict[int, str | None]:
+        """The equation that starts on each line, unless there are several."""
+        written: dict[int, str | None] = {}
+        line, end, text = 1, 0, self.script.text
+        for found in _STATEMENT.finditer(text):
+            line, end = line + text.count("\n", end, found.start()), found.start()
+            written[line] = None if line in written else " ".join(found[0].split())
+        return written
 
     def reduce(self, text: str) -> tuple[str, str, int, int]:
         """The normal form, its sort, the rewrites, and the size of the start term."""
@@ -81,7 +105,7 @@ class Interpreter:
 class _Flattening:
     def __init__(self, interpreter: Interpreter) -> None:
         self.source = interpreter.module
-        self.place = interpreter.place
+        self.place, self.unsorted = interpreter.place, interpreter.unsorted
         self.operators: dict[str, Operator] = {}
         self.literals: dict[str, tuple[str, str]] = {}
 
@@ -94,11 +118,11 @@ class _Flattening:
                 below[str(sort)] = frozenset(str(s) for s in sorts if s.leq(sort))
         equations = [self.equation(e) for e in self.source.getEquations() if not e.isNonexec()]
         memberships = [
-            (self.term(axiom.getLhs()), self.place(axiom.getLineNumber(), axiom))
+            (self.term(axiom.getLhs()), self.place(axiom.getLineNumber()))
             for axiom in self.source.getMembershipAxioms()
             if not axiom.isNonexec()
         ]
-        rules = [self.place(rule.getLineNumber(), rule) for rule in self.source.getRules()]
+        rules = [self.place(rule.getLineNumber()) for rule in self.source.getRules()]
         for symbol in self.source.getSymbols():
             # Variables have symbols too.
             if symbol.getLineNumber() != "<automatic>":
@@ -134,8 +158,13 @@ class _Flattening:
             ctor=any(d.isConstructor() for d in symbol.getOpDeclarations()),
             assoc=symbol.hasAttr(maude.OP_ASSOC),
             comm=symbol.hasAttr(maude.OP_COMM),
+            iter=symbol.hasAttr(maude.OP_ITER),
+            vanishes=tuple(i for i, side in enumerate(_SIDES) if symbol.hasAttr(side)),
             parameter=keyword.endswith("th"),
         )
+        if location == "<automatic>":
+            test, _, sort = op.name.partition(" ")
+            op = replace(op, library="", hook=("SortTest", sort) if test == "_::" else ("Unknown",))
         if op.library == "NAT" and not op.arity:
             op = replace(op, hook=("Zero",))
         if key in self.operators:  # The identifiers of the metalevel have a symbol for each sort.
@@ -158,12 +187,12 @@ class _Flattening:
         eager = (*range(1, op.arity + 1), 0)
         if tuple(symbol.getStrategy()) not in ((), eager) and op.library != "EXT-BOOL":
             return "`strat`"
+        if op.assoc and str(symbol) in self.unsorted:
+            return "`assoc`, with these sorts,"
         if symbol.hasAttr(maude.OP_IDEM):
             return "`idem`"
-        if symbol.hasAttr(maude.OP_ITER) and not op.ctor:
-            return "`iter`"
-        if symbol.hasAttr(maude.OP_LEFT_ID) != symbol.hasAttr(maude.OP_RIGHT_ID):
-            return "`left id`" if symbol.hasAttr(maude.OP_LEFT_ID) else "`right id`"
+        if op.assoc and len(op.vanishes) == 1:
+            return "`right id`" if op.vanishes[0] else "`left id`"
         if op.hook and op.library is None:
             return "`special`"
         return None
@@ -200,7 +229,7 @@ class _Flattening:
             text = f"{term.prettyPrint(0)} {key}"
             self.literals[text] = key, str(term.getSort() if plain else op.declarations[-1].range)
             return App(text)
-        if not symbol.hasAttr(maude.OP_ITER):
+        if not op.iter:
             return App(key, args)
         count = _exponent(term)
         inner = self.operators.get(args[0].symbol) if isinstance(args[0], App) else None

@@ -90,9 +90,12 @@ class Matcher:
         f = self.module.operator(pattern).symbol
         if subjects is None:
             return
+        for i in () if values.is_collection(f) else values.survivors(pattern):
+            for after in self._vanished(f, pattern.args[1 - i], so_far):
+                yield from self.match(pattern.args[i], layout, type, after)
         if layout == f:
             yield from self.collection(f, self.items(pattern), subjects[0], so_far)
-        elif values.collapses(pattern):
+        elif values.collapses(pattern) and values.is_collection(f):
             v = self.fresh()
             subject = target.laid_out(Value(v, layout, type), f)
             for free, after in self.match(pattern, f, type, so_far):
@@ -100,15 +103,20 @@ class Matcher:
         elif layout is not None and f == values.operators[layout].identity:
             yield target.nil(layout), so_far
         elif layout is not None:
-            for free, after in self.match(pattern, None, type, so_far):
+            for free, after in self._plain(pattern, subjects, so_far):
                 yield target.cons(layout, free, target.nil(layout)), after
-        elif values.is_collection(f):
-            for free, after in self.match(pattern, f, type, so_far):
-                yield App(target.constructor(f), (free,)), after
         else:
-            yield from self._free(pattern, subjects, so_far)
+            yield from self._plain(pattern, subjects, so_far)
 
-    def _free(self, pattern: App, subjects: list[Type], so_far: Alternative) -> Ways:
+    def _vanished(self, f: str, pattern: Term, so_far: Alternative) -> Iterator[Alternative]:
+        """The pattern matches the identity of f."""
+        target, unit = self.target, self.values.unit(f)
+        layout = f if self.values.is_collection(f) else None
+        term = target.nil(f) if layout else App(target.constructor(roots(unit)[0]))
+        for free, after in self.match(pattern, layout, unit, so_far):
+            yield after.with_step(so_far, Step(Condition(term, free)))
+
+    def _plain(self, pattern: App, subjects: list[Type], so_far: Alternative) -> Ways:
         target, op = self.target, self.module.operator(pattern)
         negative = op.builtin == "MinusSymbol"
         if k := self.module.numeral(pattern.args[0] if negative else pattern):
@@ -116,6 +124,11 @@ class Matcher:
             yield free, so_far.loosened(k > MAX_NUMERAL)
         elif op.builtin in OPAQUE:
             yield App(target.constructor(op.symbol)), so_far.loosened()
+        elif self.values.is_collection(op.symbol):
+            for inner, after in self.collection(
+                op.symbol, self.items(pattern), subjects[0], so_far
+            ):
+                yield App(target.constructor(op.symbol), (inner,)), after
         elif negative:
             free = target.call("p", self.fresh())
             for inner, after in self.match(pattern.args[0], None, subjects[0], so_far):
@@ -209,9 +222,8 @@ class Matcher:
         for i, item in enumerate(items):
             if item.optional and not item.segment:
                 rest = [*items[:i], *items[i + 1 :]]
-                for free, after in self.match(item.pattern, f, values.unit(f), so_far):
-                    step = Step(Condition(target.nil(f), free))
-                    yield from self.collection(f, rest, parts, after.with_step(so_far, step))
+                for after in self._vanished(f, item.pattern, so_far):
+                    yield from self.collection(f, rest, parts, after)
                 rest.insert(i, item._replace(optional=False))
                 yield from self.collection(f, rest, parts, so_far)
                 return

@@ -54,7 +54,10 @@ class Operator:
     ctor: bool = False
     assoc: bool = False
     comm: bool = False
+    iter: bool = False
     identity: str | None = None
+    vanishes: tuple[int, ...] = ()
+    """The arguments in which the identity is one."""
     parameter: bool = False
     """Whether a theory declares it."""
     obstacle: Obstacle | None = None

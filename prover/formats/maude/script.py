@@ -148,9 +148,7 @@ def _items(source: Source) -> Iterator[Unit | Token]:
     while i < len(tokens) and tokens[i].text != "eof":
         first = tokens[i]
         if first.text in ENDS:
-            end = next((j for j in range(i, len(tokens)) if tokens[j].text in _CLOSERS), None)
-            if end is None:
-                raise source.invalid(first.start, f"`{ENDS[first.text]}` is missing")
+            end = _end_of_unit(source, tokens, i)
             # After an error in the header, Maude would take the rest for commands.
             if not _HEADER.match(" ".join(t.text for t in tokens[i : end + 1])):
                 form = "from THEORY to MODULE is" if first.text == "view" else "is"
@@ -170,6 +168,18 @@ def _items(source: Source) -> Iterator[Unit | Token]:
             if _SETTING.fullmatch(" ".join(t.text for t in tokens[i : end + 1])):
                 yield Unit(source, tokens[i : end + 1])
         i = end + 1
+
+
+def _end_of_unit(source: Source, tokens: list[Token], start: int) -> int:
+    """A term of the metalevel may hold such a keyword too, just before a bracket or a comma."""
+    depth = 0
+    for j in range(start, len(tokens)):
+        text = tokens[j].text
+        depth += (text == "(") - (text == ")")
+        inner = depth > 0 and any(t.text in ")," for t in tokens[j + 1 : j + 2])
+        if text in _CLOSERS and not inner:
+            return j
+    raise source.invalid(tokens[start].start, f"`{ENDS[tokens[start].text]}` is missing")
 
 
 def _end_of_command(source: Source, tokens: list[Token], start: int) -> int:

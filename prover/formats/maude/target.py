@@ -214,7 +214,7 @@ class Target:
         return own
 
     def any(self, type: Type, layout: Layout, kind: str) -> Term:
-        """A term of cost 0 that evaluates to each value of a type with no stuck call below a root."""
+        """A term that evaluates, for free, to each value of the type."""
         key = ("any", type, layout, kind)
         if key not in self._symbols:
             values, call = self.values, App(self.data(key, "any", 0))

@@ -10,11 +10,13 @@ from prover.formats.maude.inference import Inference, Version
 from prover.formats.maude.matching import Alternative, Item, Loop, Matcher, Step
 from prover.formats.maude.module import Equation, Fragment, Obstacle
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
-from prover.formats.maude.values import INTEGER, NATURAL, TRUTH, Types, Values, is_proper
+from prover.formats.maude.values import NATURAL, TRUTH, Types, Values, is_proper, roots
 from prover.rewriting.system import Condition, Profile
 from prover.rewriting.terms import App, Term, Var, variables
 
 MAX_ALTERNATIVES = 64
+MAX_TESTED = 4
+"""The most roots for which a condition says what an earlier test has shown."""
 
 
 class Translation:
@@ -174,7 +176,7 @@ class _EquationRules:
         assert isinstance(lhs, App)
         if self.values.is_collection(f):
             before, after = (Item(x, segment=True, optional=True) for x in self._extension())
-            items = [before][self.values.operators[f].comm :] + [*matcher.items(lhs), after]
+            items = [before, *matcher.items(lhs), after][self.values.operators[f].comm :]
             parts = self.values.parts(f, arguments[0])
             for free, alternative in matcher.collection(f, items, parts, Alternative()):
                 yield (free,), replace(alternative, unreduced={})
@@ -200,7 +202,7 @@ class _EquationRules:
                 bound[x] = Value(pattern, layout, types[x])
                 if pattern != term:
                     scope.require(Condition(term, pattern))
-                elif layout is None and self.values.only(types[x], INTEGER):
+                elif layout is None and is_proper(types[x]) and len(roots(types[x])) <= MAX_TESTED:
                     scope.require(self.matcher.root_test(term, types[x]))
         scope.alternative, scope.types = replace(scope.alternative, bound=bound), types
 
@@ -303,9 +305,8 @@ class _EquationRules:
         target, inference = self.target, self.inference
         if branches := inference.branches(term):
             return self._branch(term, *branches, scope)
-        if len(term.args) > 2 and not self.values.is_collection(term.symbol):
-            if self.module.operator(term).assoc:
-                target.inexact.add(self.symbol)
+        if len(term.args) > self.module.operator(term).arity and self.module.operator(term).library:
+            target.inexact.add(self.symbol)
         term = inference.plain(term, scope.types)
         op = self.module.operator(term)
         args = [self.value(arg, scope) for arg in term.args]
@@ -320,7 +321,7 @@ class _EquationRules:
                 return self.translation.call(inference.version(op.symbol, types), args)
             case "literal":
                 result = self._literal(term)
-            case "parameter":
+            case "parameter" | "test":
                 result = arbitrary(target, op, [arg.term for arg in args], type, 1)
             case "equality":
                 result = equality(target, op, self.module.kind(term.args[0]), *args)

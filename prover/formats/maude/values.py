@@ -10,7 +10,7 @@ but for its identity.
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache, reduce
+from functools import cache, cached_property, reduce
 from typing import NamedTuple
 
 from prover.formats.maude.module import (
@@ -120,7 +120,8 @@ class Values:
         """Give opaque values to each sort that would have none, such as that of a parameter."""
         ranges = {d.range for own in self.constructors.values() for d in own}
         for sort, below in self.module.below.items():
-            if "$" in sort.partition("{")[0] or (len(below) == 1 and sort not in ranges):
+            parameter = "$" in sort.partition("{")[0][1:] and self.module.kinds[sort] != sort
+            if parameter or (len(below) == 1 and sort not in ranges):
                 own = (Declaration((), sort),)
                 name = f"<{sort}>"
                 place = Statement("", 0, "")
@@ -131,7 +132,7 @@ class Values:
         op = self.operators[f]
         if op.builtin in OPAQUE and not op.arity:
             return frozenset(Form(f, d.range) for d in self.constructors[f])
-        args = [frozenset(x for x in self.forms if x.root != op.identity)] * op.arity
+        args = [self.forms - (self.unit(f) if i in op.vanishes else NONE) for i in range(op.arity)]
         if op.builtin in ("MinusSymbol", "DivisionSymbol"):
             args = [self.hooked(self.forms, INTEGER[1:]), self.positive][-op.arity :]
         built = self._rooted(f, self.constructors[f], args)
@@ -185,10 +186,12 @@ class Values:
                         if other is op or other.library == op.library == "BOOL-OPS":
                             found.setdefault(other.symbol, Obstacle(message, e.statement))
         for f, op in self.operators.items():
+            if op.iter and f in self.equations:
+                message = f"equations for {quote(op.name)}, which is `iter`, are not supported"
+                found.setdefault(f, Obstacle(message, op.place))
             unit = op.identity
             if unit is not None and not (
-                (op.assoc or f not in self.constructors)
-                and unit in self.constructors
+                unit in self.constructors
                 and unit not in self.equations
                 and not self.operators[unit].arity
             ):
@@ -292,12 +295,15 @@ class Values:
 
     def _inside(self, type: Type) -> Type:
         """The forms of these values and of their subterms."""
-        graph = {
+        return frozenset(reachable(self._below, type))
+
+    @cached_property
+    def _below(self) -> dict[Form, Type]:
+        return {
             form: union(self.arguments(form.root, frozenset([form])))
             for form in self.forms
             if self.operators[form.root].builtin not in OPAQUE
         }
-        return frozenset(reachable(graph, type))
 
     def is_collection(self, f: str) -> bool:
         return f in self.constructors and self.operators[f].assoc
@@ -338,7 +344,15 @@ class Values:
         op = self.module.operator(pattern)
         if op.identity is None:
             return False
+        if not op.assoc:
+            return bool(self.survivors(pattern))
         return sum(not self.may_vanish(op.symbol, arg) for arg in pattern.args) < 2
+
+    def survivors(self, pattern: App) -> list[int]:
+        """For an operator that is not associative: the arguments that may match a whole term,
+        while the other matches the identity."""
+        op = self.module.operator(pattern)
+        return [1 - i for i in op.vanishes if self.may_vanish(op.symbol, pattern.args[i])]
 
     def subjects(self, pattern: App, type: Type) -> list[Type] | None:
         """What the arguments of a pattern are matched against, or None if it cannot match."""
@@ -359,6 +373,8 @@ class Values:
         fraction = op.builtin == "DivisionSymbol" and present
         if fraction or (call and (self.collapses(pattern) or type & set(STUCK))):
             raise Obstacle(f"a pattern with {quote(op.name)} is not supported")
+        if self.collapses(pattern):
+            return [arg | type | self.unit(f) for arg in self.arguments(f, type)]
         if not present:
             return None
         return self.arguments(f, type) if pattern.args else []
