@@ -18,7 +18,8 @@ SECONDS = 120
 
 LEGEND = (
     f"{COQ_MARK} marks an answer whose upper bound or divergence Coq has checked, as "
-    "`prove check --coq` does."
+    "`prove check --coq` does. Where the proof is of a kind that Coq does not cover, it checked an "
+    "interpretation with a bound of the same class."
 )
 
 

@@ -10,6 +10,7 @@ from prover.kernel.fields import Json
 from prover.kernel.verdict import Verdict, check_certificate
 from prover.result import InternalError, Result
 from prover.rewriting.system import Evaluation, Goal, System
+from prover.runner.answering import prove
 from prover.runner.limits import DEFAULT_MEMORY, DEFAULT_TIMEOUT, LEAST_MEMORY, MOST_SECONDS
 from prover.runner.question import Question
 from prover.runner.run import Progress, Run
@@ -55,10 +56,8 @@ def analyse(
             raise ValueError("the functions must be one name or more, or None for all")
     question = Question(goal, evaluation, functions)
     with Pool(int(memory)) as pool:
-        run = Run(
-            pool, question, strategy, timeout, began, progress=progress, remedies=not strategy
-        )
-        return run.prove(system)
+        run = Run(pool, question, strategy, timeout, began, progress=progress)
+        return prove(run, system, remedies=strategy is None)
 
 
 def check(system: System, certificate: Json) -> Verdict:

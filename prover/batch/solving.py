@@ -63,6 +63,7 @@ def work(_: Channel, job: Job) -> Iterator[Report]:
     from prover.formats import InvalidInput, Unsupported, parse
     from prover.result import InternalError
     from prover.rewriting.classify import NotCCTRS
+    from prover.runner.answering import complete
     from prover.runner.question import BadQuestion
     from prover.runner.run import Run
     from prover.runner.strategy import StrategyError
@@ -98,7 +99,7 @@ def work(_: Channel, job: Job) -> Iterator[Report]:
             yield {"goal": read.goal, "evaluation": read.system.evaluation, "system": kind}, {}
             if settings.strong_only and kind != "strong-cctrs":
                 raise Unsupported("not a strong CCTRS, and only strong ones were asked for")
-            result = run.complete()
+            result = complete(run, remedies=False)
         note_times(result)
         warnings += result.faults
         fields = result.to_json(job.problem) | status(result) | times

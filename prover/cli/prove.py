@@ -115,6 +115,7 @@ def command(
         from prover.cli.status_line import progress_line
         from prover.formats import read
         from prover.result import Interrupted
+        from prover.runner.answering import prove
         from prover.runner.question import Question
         from prover.runner.run import Run
         from prover.runner.strategy import load_strategy
@@ -132,10 +133,9 @@ def command(
                     began,
                     progress=progress,
                     searchers=searchers,
-                    remedies=chosen is None and form != "termcomp",
                     warn=warn,
                 )
-                result = run.prove(reader)
+                result = prove(run, reader, remedies=chosen is None and form != "termcomp")
         except Interrupted as interrupt:
             result = interrupt.result
 

@@ -11,7 +11,7 @@ from prover.result import Result
 from prover.runner.run import Progress
 
 if TYPE_CHECKING:
-    from rich.status import Status
+    from rich.live import Live
 
 DELAY = 0.5
 """A run that ends within so many seconds shows no line, and does not pay for loading rich."""
@@ -23,19 +23,21 @@ def progress_line(timeout: float) -> Iterator[Progress | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    status: Status | None = None
+    live: Live | None = None
 
     def show(result: Result) -> None:
-        nonlocal status
+        nonlocal live
         if result.seconds < DELAY:
             return
         from rich.console import Console
+        from rich.live import Live
         from rich.text import Text
 
-        text = Text(summary(result, timeout), no_wrap=True, overflow="crop")
-        if status is None:
-            status = stack.enter_context(Console(stderr=True).status(text, spinner="line"))
-        status.update(text)
+        if live is None:
+            # Without a thread of its own, so that workers can still be forks.
+            line = Live(console=Console(stderr=True), auto_refresh=False, transient=True)
+            live = stack.enter_context(line)
+        live.update(Text(summary(result, timeout), no_wrap=True, overflow="crop"), refresh=True)
 
     with ExitStack() as stack:
         yield show

@@ -7,10 +7,8 @@ import time
 from collections import deque
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from typing import TypeVar
 
-from prover.kernel.verdict import Verdict
-from prover.result import Interrupted, Remark, Result, Tried
+from prover.result import Result
 from prover.rewriting.system import Evaluation, Goal, System
 from prover.runner.agenda import Agenda, Turn
 from prover.runner.checker import load_kernel
@@ -20,7 +18,7 @@ from prover.runner.question import Prepared, Question, Reader, prepare
 from prover.runner.start import start_searcher
 from prover.runner.strategy import Strategy, default_strategy
 from prover.search.options import Side
-from prover.workers import Expired, Pool, Worker, local_cores
+from prover.workers import Pool, Worker, local_cores
 
 TICK = 0.1
 """The most seconds between two looks at the clock."""
@@ -32,12 +30,7 @@ PATIENCE = 1.0
 answer, after the last that got one. If all have one, it is the seconds for closing gaps."""
 QUICK = 3
 """So many first attempts of the lower side may close such gaps."""
-MOST_RESERVED = 0.2
-"""The part of the timeout that the diagnosis may ask for."""
-TO_ADVISE = 0.3
-"""Seconds past its deadline until a diagnosis is given up."""
 
-T = TypeVar("T")
 Progress = Callable[[Result], object]
 
 
@@ -54,12 +47,10 @@ class Run:
         *,
         progress: Progress | None = None,
         searchers: Mapping[Side, Worker] | None = None,
-        remedies: bool = False,
         warn: Callable[[str], None] = lambda _: None,
     ) -> None:
-        """`searchers` are those that the caller has started ahead of time. With `remedies`, the
-        diagnosis may take some of the time to prove what a change to the system would gain."""
-        self.remedies, self.warn = remedies, warn
+        """`searchers` are those that the caller has started ahead of time."""
+        self.warn = warn
         self.pool, self.question, self.strategy, self.progress = pool, question, strategy, progress
         self.timeout, self.began, self.deadline = timeout, began, began + timeout
         self._searchers = dict(searchers or {})
@@ -70,17 +61,6 @@ class Run:
         self._help_from = self._stop_at = math.inf
         self._next_progress = 0.0
         self._unanswered: int | None = None
-
-    def prove(self, source: System | Reader) -> Result:
-        """Raises Interrupted, InternalError, BadQuestion, NotCCTRS, StrategyError, WorkerLost and
-        what the reader raises."""
-        try:
-            with contextlib.suppress(Expired):
-                self.prepare(source)
-            return self.complete()
-        except KeyboardInterrupt:
-            result = replace(self.result(), interrupted=True)
-            raise Interrupted(self.diagnosed(result, time.monotonic())) from None
 
     def prepare(self, source: System | Reader) -> None:
         """Read and classify the system. Raises Expired if time is out before that."""
@@ -122,7 +102,8 @@ class Run:
         strategy.require(goal)
         return strategy
 
-    def search(self, until: float) -> None:
+    def search(self, until: float) -> bool:
+        """Whether it has stopped only for the time, with the whole still open."""
         while (now := time.monotonic()) < min(until, self._stop_at):
             for lane in self.lanes.values():
                 lane.advance()
@@ -134,8 +115,9 @@ class Run:
                     lane.begin(self.agenda.take(chosen, self.deadline - now))
             self.show_progress()
             if self.is_over:
-                return
+                break
             self.pool.wait(min(TICK, until - time.monotonic()))
+        return not self.is_over and not self.findings.settled
 
     @property
     def is_over(self) -> bool:
@@ -176,53 +158,8 @@ class Run:
             self._next_progress = now + 10 * (time.monotonic() - now)
             self.progress(result)
 
-    def complete(self) -> Result:
-        """Search and diagnose. If the diagnosis needs time while the search still runs, the search
-        pauses for it, and goes on with what it leaves."""
-        early = None
-        if self.remedies:
-            self.search(self.deadline - self.timeout * MOST_RESERVED)
-            if self.is_searching and (
-                reserve := self.consult(_reserve, self.result(), self.timeout)
-            ):
-                self.search(self.deadline - reserve)
-                if self.is_searching:
-                    early = self.findings.known, self.diagnosed(self.as_if_over(), self.deadline)
-        result = self.search_to_the_end()
-        if early is not None and early[0] == self.findings.known:
-            return replace(result, diagnosis=early[1].diagnosis)
-        return self.diagnosed(result, self.deadline)
-
-    @property
-    def is_searching(self) -> bool:
-        return not self.is_over and not self.findings.settled
-
-    def as_if_over(self) -> Result:
-        turns = filter(None, (lane.turn for lane in self.lanes.values()))
-        cut = (Tried(t.side, t.number, t.attempt.technique, "out of time", 0) for t in turns)
-        return replace(self.result(), attempts=(*self.agenda.tried, *cut), timed_out=True)
-
-    def diagnosed(self, result: Result, deadline: float) -> Result:
-        is_plain = result.tight and result.upper and result.upper.growth.kind == "polynomial"
-        if result.classification is None or is_plain:
-            return result
-        memory = self.pool.megabytes if self.remedies else None
-        remarks = self.consult(_diagnose, result, deadline, memory, until=deadline)
-        return replace(result, diagnosis=remarks or (), seconds=time.monotonic() - self.began)
-
-    def consult(self, advice: Callable[..., T], *args: object, until: float = 0) -> T | None:
-        """Advice is no part of the verdict, so whatever happens to it must not cost the answer."""
-        deadline = max(until, time.monotonic()) + min(TO_ADVISE, self.timeout / 10)
-        try:
-            with self.pool.paused():
-                return self.pool.call(advice, *args, deadline=deadline)
-        except Expired:
-            return None
-        except Exception as error:
-            self.warn(f"the diagnosis failed ({type(error).__name__}: {error})")
-            return None
-
-    def search_to_the_end(self) -> Result:
+    def finish(self) -> Result:
+        """Search to the end."""
         self.search(self.deadline)
         is_late = time.monotonic() >= self.deadline
         is_open = not self.findings.settled or (is_late and self.findings.unanswered > 0)
@@ -251,24 +188,3 @@ class Run:
             attempts=self.agenda.tried,
             impasse=None if verdict.proved else self.findings.impasse,
         )
-
-
-def _reserve(result: Result, timeout: float) -> float:
-    from prover.diagnosis import reserve
-
-    return reserve(result, timeout)
-
-
-def _diagnose(result: Result, deadline: float, memory: int | None) -> tuple[Remark, ...]:
-    """Remedies are proved only if there is memory for their workers."""
-    from prover.diagnosis import diagnose
-
-    def prove(system: System, seconds: float) -> Verdict:
-        strategy = replace(default_strategy(result.goal, system.evaluation), lower=())
-        with Pool(memory) as pool:
-            run = Run(pool, Question(result.goal), strategy, seconds, time.monotonic())
-            with contextlib.suppress(Expired):
-                run.prepare(system)
-            return run.search_to_the_end()
-
-    return diagnose(result, deadline, prove if memory else None)

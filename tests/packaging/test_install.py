@@ -65,7 +65,9 @@ def test_an_installed_prover(packed, tmp_path):
     where = call(python, "-c", "import prover; print(prover.__file__)", cwd=tmp_path)
     assert where.startswith(str(packages))
     assert not (packages / "strategies").exists()
+    library = sorted(path.name for path in (ROOT / "prover/coq/library").glob("*.v"))
+    assert library and sorted(p.name for p in packages.glob("prover/coq/library/*.v")) == library
     (tmp_path / "d.trs").write_text(DOUBLE)
-    assert "Θ" in call(prove, "d.trs", "--format=html", "--certificate=d.json", cwd=tmp_path)
+    assert "<svg" in call(prove, "d.trs", "--format=html", "--certificate=d.json", cwd=tmp_path)
     checked = call(python, "-m", "prover", "check", "d.trs", "d.json", cwd=tmp_path)
     assert checked.startswith("valid: crc(n) = Θ(n)\n")
