@@ -122,9 +122,9 @@ def as_run(node: Node) -> tuple[Word, Count, Node] | None:
         t: Node = node
         while is_like(t, node, i):
             copies, t = copies + 1, t.args[i]
-        if isinstance(t, Iteration) and len(t.word) == 1 and is_like(t.word[0], node, i):
-            if t.word[0].args[i] is Families.hole:
-                return t.word, t.exponent + copies, t.base
+        single = isinstance(t, Iteration) and len(t.word) == 1 and is_like(t.word[0], node, i)
+        if isinstance(t, Iteration) and single and t.word[0].args[i] is Families.hole:
+            return t.word, t.exponent + copies, t.base
         if len(node.args) == 1 and copies > 3:
             return (node,), Count() + copies, t
     return None

@@ -1,7 +1,6 @@
 """The proof of a lower bound, from what the kernel replayed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 
 from prover.kernel.lower import LowerBound
 from prover.kernel.lower.bound import Family, Loop
@@ -39,8 +38,7 @@ def describe_lower(system: System, goal: Goal, bound: LowerBound) -> list[Block]
     else:
         omega = call(Letter("Ω"), [growth_formula(bound.growth)])
         title = math(complexity_formula(goal), " = ", omega)
-        wastes = [_waste(system, theory, repeat) for repeat in _repeats(theory)]
-        blocks = [_family(system, bound.start, reason), *wastes, *_key(bound)]
+        blocks = [_family(system, bound.start, reason), *_key(bound)]
     for group in theory.groups:
         for number in group:
             blocks += _lemma(system, theory, number, group)
@@ -50,11 +48,6 @@ def describe_lower(system: System, goal: Goal, bound: LowerBound) -> list[Block]
 def costliest_inputs(system: System, bound: LowerBound) -> Formula:
     """The start terms of the bound, as its proof writes them."""
     return Notation(system, 1, {}).term(bound.start)
-
-
-def repeated_guards(bound: LowerBound) -> list[tuple[int, ...]]:
-    """For each function whose failed attempts repeat a recursive guard, the rules that have it."""
-    return [tuple(sorted({a.rule for a in found.attempts})) for found in _repeats(bound.theory)]
 
 
 def _family(system: System, start: Node, family: Family) -> Block:
@@ -110,94 +103,6 @@ def _key(bound: LowerBound) -> Iterator[Block]:
         line += [math("?"), " is whatever a reduction ends in."]
     if line:
         yield paragraph(*line[:-1], str(line[-1]).rstrip())
-
-
-@dataclass
-class _Attempt:
-    redex: Node
-    rule: int
-    depth: int
-    recursions: list[Node] = field(default_factory=list)
-    """Its conditions in which a hypothesis is used."""
-    fails: bool = False
-
-
-def _attempts(events: Sequence[Event], group: range) -> list[_Attempt]:
-    attempts: list[_Attempt] = []
-    latest: dict[int, _Attempt] = {}
-    recursive = 0
-    """Up to which depth the open conditions have used a hypothesis."""
-    for event in events:
-        if event.kind == "try":
-            attempts.append(_Attempt(event.before, event.number, event.depth))
-            latest[event.depth + 1] = attempts[-1]
-        elif event.kind == "lemma" and event.number in group:
-            recursive = event.depth
-        elif event.kind in ("side", "holds", "fails", "leave"):
-            latest[event.depth].fails = event.kind == "fails"
-            if recursive == event.depth:
-                latest[event.depth].recursions.append(event.before)
-                recursive -= 1
-    return [attempt for attempt in attempts if attempt.recursions]
-
-
-@dataclass(frozen=True)
-class _Repeat:
-    """In the step of a lemma, a failed attempt with a recursive guard, and its rivals on that term."""
-
-    lemma: int
-    failed: _Attempt
-    rivals: tuple[_Attempt, ...]
-
-    @property
-    def attempts(self) -> tuple[_Attempt, ...]:
-        return self.failed, *self.rivals
-
-
-def _repeats(theory: Theory) -> list[_Repeat]:
-    """In inductions that need their hypotheses several times. One for each function."""
-    found: dict[str, _Repeat] = {}
-    for group in theory.groups:
-        for number in group:
-            events = theory.cases[number][-1].events
-            uses = sum(event.kind == "lemma" and event.number in group for event in events)
-            attempts = _attempts(events, group)
-            failed = min((a for a in attempts if a.fails), key=lambda a: a.depth, default=None)
-            if failed is not None and uses > 1:
-                rivals = {
-                    a.rule: a
-                    for a in attempts
-                    if (a.depth, a.redex.args) == (failed.depth, failed.redex.args)
-                    and a.rule != failed.rule
-                }
-                symbol = theory.families.system.numbered[failed.rule].lhs.symbol
-                found.setdefault(symbol, _Repeat(number, failed, tuple(rivals.values())))
-                break
-    return list(found.values())
-
-
-def _waste(system: System, theory: Theory, repeat: _Repeat) -> Block:
-    named = theory.cases[repeat.lemma][-1].named
-    notation, failed = (
-        Notation(system, theory.lemmas[repeat.lemma].parameters, named),
-        repeat.failed,
-    )
-
-    def evaluates(attempt: _Attempt) -> list[str | Math]:
-        terms = [part for t in attempt.recursions for part in (" and ", math(notation.term(t)))]
-        return [f"rule {attempt.rule} evaluates ", *terms[1:]]
-
-    line: list[str | Math] = ["Failed attempts repeat work. On ", math(notation.term(failed.redex))]
-    line += [", ", *evaluates(failed), " and then fails, so that work is lost. "]
-    if not repeat.rivals:
-        return paragraph(*line, "Later steps do it again.")
-    for i, rival in enumerate(repeat.rivals):
-        line += [", and " if i else "Starting afresh, ", *evaluates(rival)]
-    return paragraph(
-        *line,
-        ". The same happens at every level of the recursion. To avoid it, make the recursive call "
-        "once, in a single rule, and let an auxiliary function branch on the result.",
-    )
 
 
 def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterator[Block]:

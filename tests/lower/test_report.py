@@ -1,7 +1,6 @@
 """The written proof."""
 
 from prover.formats import read
-from prover.kernel.growth import polynomial
 from prover.kernel.lower import check_lower
 from prover.report.document import Document
 from prover.report.html import render_html
@@ -10,7 +9,7 @@ from prover.report.lower import describe_lower
 from prover.report.text import render_blocks
 from tests.conftest import ROOT
 from tests.lower.test_kernel import ACCEPTED
-from tests.lower.tools import power, search, system
+from tests.lower.tools import search, system
 
 
 def blocks(name):
@@ -43,19 +42,6 @@ def test_an_induction_is_written_out():
         "      f(s^(n + 1)(0)) → f(s^n(0))  rule 1\n"
         "      f(s^n(0)) ⇀* 0               Lemma 1, the hypothesis, cost n + 1\n"
     )
-
-
-def test_failed_attempts_are_blamed_on_their_rules():
-    assert (
-        "On e(s^(n + 1)(0)), rule 2 evaluates e(s^n(0)) and then fails, so that work is lost. "
-        "Starting afresh, rule 3 evaluates e(s^n(0))."
-    ) in flowing(blocks("failed attempts"))
-    assert "Later steps do it again." in found("fg", "derivational", power(2))
-
-
-def test_no_attempt_is_blamed_where_none_repeats_the_recursion():
-    assert "Failed attempts" not in flowing(blocks("outputs"))
-    assert "Failed attempts" not in found("insertion-sort", "runtime", polynomial(2))
 
 
 def test_outputs_contexts_and_labels_have_a_notation():

@@ -212,15 +212,14 @@ class Families:
         Under innermost evaluation the nodes are values, and so it is also enough that a variable
         meets two that differ.
         """
-        met = dict(bound or {}) if self.innermost else None
+        met = dict(bound or {})
         pairs = list(zip(patterns, nodes, strict=True))
         while pairs:
             self.meter.spend(1)
             p, t = pairs.pop()
             if isinstance(p, Var):
-                if met is not None and met.setdefault(p.name, t) is not t:
-                    if self.differ(met[p.name], t):
-                        return True
+                if self.innermost and self.differ(met.setdefault(p.name, t), t):
+                    return True
             elif isinstance(t, Application) and t.rigid:
                 if t.symbol != p.symbol:
                     return True
@@ -231,7 +230,7 @@ class Families:
 
     def differ(self, left: Node, right: Node) -> bool:
         """Whether all members differ: at some position, in the symbol or in the size."""
-        pairs = [(left, right)]
+        pairs = [(left, right)] * (left is not right)
         while pairs:
             self.meter.spend(1)
             s, t = pairs.pop()
@@ -263,9 +262,8 @@ class Families:
 
         def visit(t: Node, args: list[int]) -> int:
             self.meter.spend(1)
-            if isinstance(t, Iteration):
-                return min(2, 2 * sum(args[:-1]) + args[-1])
-            return min(2, sum(args) + (t is variable))
+            in_letters = sum(args[:-1]) if isinstance(t, Iteration) else 0
+            return min(2, sum(args) + in_letters + (t is variable))
 
         return fold(node, visit, VARIABLE) > 1
 

@@ -42,7 +42,7 @@ class Lemma:
     parameters: int
     term: Node
     result: Node
-    """The unknown, if the lemma speaks of the cost alone."""
+    """It may have unknown parts, or be the unknown if the lemma speaks of the cost alone."""
     cost: Count
     outputs: tuple[Count, ...]
     """Their lower bounds. In the result, output i is parameter `parameters + i`."""
@@ -130,8 +130,8 @@ class Theory:
         bounds = read_list(record["outputs"], "the outputs", meter)
         result = families.unknown
         if record["result"] is not None:
-            result = read_family(record["result"], range(k + len(bounds)), families)
-        term, cost = read_family(record["term"], range(k), families), record["cost"]
+            result = read_family(record["result"], range(k + len(bounds)), families, vague=True)
+        term, cost = read_family(record["term"], range(k), families, vague=True), record["cost"]
         outputs = tuple(read_count(bound, range(k), meter) for bound in bounds)
         return Lemma(k, term, result, read_count(cost, range(k), meter), outputs)
 

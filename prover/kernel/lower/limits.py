@@ -1,5 +1,8 @@
 """What keeps a replay short, whatever the certificate holds."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from prover.kernel.errors import Malformed
 from prover.kernel.fields import Json
 from prover.rewriting.system import System
@@ -27,6 +30,16 @@ class Meter:
         self.left -= units
         if self.left < 0:
             raise TooLarge("the lower bound takes too much work to replay")
+
+    @contextmanager
+    def at_most(self, units: int) -> Iterator[None]:
+        """Hold the rest back for a while."""
+        reserve = max(0, self.left - units)
+        self.left -= reserve
+        try:
+            yield
+        finally:
+            self.left += reserve
 
 
 def allowance(system: System, proof: Json) -> int:

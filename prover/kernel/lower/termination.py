@@ -6,7 +6,7 @@ the chain stays, from some point on, in the right-hand sides of free rules: thos
 """
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from prover.rewriting.calls import call_graph
 from prover.rewriting.graphs import components, reachable
@@ -17,8 +17,8 @@ from prover.rewriting.terms import App, Term, Var, subterms, symbols
 def may_loop_for_free(system: System, roots: Iterable[str]) -> bool:
     """False only if no such chain starts from these symbols.
 
-    Under innermost evaluation that is so if, in each recursion among free rules, the values at one
-    argument position get smaller with every call.
+    Under innermost evaluation that is so if, in each recursion among free rules, every call has
+    a smaller value at one argument position, or smaller values in all.
     """
     if all(rule.cost for rule in system.rules):
         return False
@@ -34,22 +34,23 @@ def may_loop_for_free(system: System, roots: Iterable[str]) -> bool:
             for t in subterms(rule.rhs)
             if isinstance(t, App) and t.symbol in group
         ]
-        if calls and not any(
-            all(shrinks(system, caller.args[i], callee.args[i]) for caller, callee in calls)
-            for i in range(min(system.signature[f] for f in group))
+        choices = [slice(i, i + 1) for i in range(min(system.signature[f] for f in group))]
+        if not any(
+            all(shrinks(system, caller.args[some], callee.args[some]) for caller, callee in calls)
+            for some in (*choices, slice(None))
         ):
             return True
     return False
 
 
-def shrinks(system: System, pattern: Term, argument: Term) -> bool:
-    """Whether the argument is a smaller value than the pattern, whatever the variables hold."""
+def shrinks(system: System, patterns: Sequence[Term], arguments: Sequence[Term]) -> bool:
+    """Whether the arguments are values, and smaller in all than the patterns."""
 
-    def occurrences(term: Term) -> Counter[Term]:
-        return Counter(t for t in subterms(term) if isinstance(t, Var))
+    def occurrences(terms: Sequence[Term]) -> Counter[Term]:
+        return Counter(t for term in terms for t in subterms(term) if isinstance(t, Var))
 
     return (
-        argument.size < pattern.size
-        and system.is_constructor_term(argument)
-        and occurrences(argument) <= occurrences(pattern)
+        sum(t.size for t in arguments) < sum(p.size for p in patterns)
+        and all(map(system.is_constructor_term, arguments))
+        and occurrences(arguments) <= occurrences(patterns)
     )

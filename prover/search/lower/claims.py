@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count, Rational, bits
-from prover.kernel.lower.families import VAGUE, Application, Iteration, Node, Variable
+from prover.kernel.lower.families import VAGUE, Application, Families, Iteration, Node, Variable
 from prover.kernel.lower.limits import TooLarge
 from prover.kernel.lower.notation import UNKNOWN
 from prover.rewriting.system import System
@@ -31,7 +31,7 @@ class Citation:
 
 
 Move = int | str | Citation
-"""The number of a rule to try; "holds", "fails", "leave", "stuck" or "finish"; or a lemma to use."""
+"""The number of a rule to try; "holds", "fails", "leave", "stuck" or "finish"; or a lemma."""
 Step = tuple[Position, Move]
 
 
@@ -112,7 +112,7 @@ class Writer:
         return {
             "parameters": claim.parameters,
             "term": self.family(claim.term),
-            "result": self.family(claim.result) if claim.exact else None,
+            "result": None if claim.result is Families.unknown else self.family(claim.result),
             "cost": write_count(claim.cost),
             "outputs": [write_count(bound) for bound in claim.outputs],
             "cases": [

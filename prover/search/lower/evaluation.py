@@ -93,6 +93,8 @@ class Scope:
     given: Mapping[int, Count] = field(default_factory=dict)
     """The values that a hypothesis must be used with."""
     runs: dict[Node, Run] = field(default_factory=dict)
+    everywhere: bool = field(default=False, kw_only=True)
+    """Whether the hypotheses are tried on terms without parameters too."""
 
 
 @dataclass(frozen=True)
@@ -128,14 +130,14 @@ class Evaluator:
     def run(self, term: Node, scope: Scope) -> Run:
         if not term.flags & LIVE:
             return Run(term, not term.flags & VAGUE)
-        runs = scope.runs if term.flags & ITERATED else self.runs
+        runs = scope.runs if term.flags & ITERATED or scope.everywhere else self.runs
         if term not in runs:
             self.families.meter.spend(10)
             if self.depth > DEEPEST:
                 raise TooLarge("the evaluation nests too deeply")
             self.depth += FRAMES
             try:
-                symbolic = term.flags & (ITERATED | VAGUE) == ITERATED
+                symbolic = term.flags & ITERATED or scope.everywhere
                 runs[term] = self.symbolic(term, scope) if symbolic else self.unfold(term, scope)[0]
             except TooLarge:
                 self.unfinished.append(term)
@@ -179,9 +181,10 @@ class Evaluator:
             term = self.families.apply(term.symbol, tuple(args), term.tried)
         if term.rigid:
             return Run(term, exact, parts), False
-        if parts and exact:
+        ready = exact or not any(arg.flags & LIVE for arg in args)
+        if parts and ready:
             return then(parts, self.run(term, scope)), False
-        return then(parts, self.rewrite(term, scope, exact)), exact
+        return then(parts, self.rewrite(term, scope, exact)), ready
 
     def rewrite(self, term: Application, scope: Scope, exact: bool) -> Run:
         families = self.families
@@ -257,7 +260,7 @@ class Evaluator:
 
 
 def cited(citation: Citation, result: Node) -> Run:
-    return Run(result, citation.claim.exact, [citation])
+    return Run(result, not result.flags & VAGUE, [citation])
 
 
 def is_blocked(pattern: Term, node: Node) -> bool:

@@ -8,21 +8,48 @@ the lemma speaks of the cost alone.
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 
 from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, constant, parameter
-from prover.kernel.lower.families import ITERATED, LIVE, Application, Families, Node
+from prover.kernel.lower.families import (
+    ITERATED,
+    LIVE,
+    VAGUE,
+    VARIABLE,
+    Application,
+    Families,
+    Node,
+)
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
+from prover.kernel.lower.limits import TooLarge
 from prover.search.lower.claims import Citation, Claim
 from prover.search.lower.costs import Accounts
-from prover.search.lower.evaluation import Evaluator, Manner, Run, Scope, cited, is_blocked
+from prover.search.lower.evaluation import (
+    HERE,
+    Evaluator,
+    Manner,
+    Run,
+    Scope,
+    cited,
+    is_blocked,
+    then,
+)
 from prover.search.lower.recurrences import N, rank
 from prover.search.lower.recursion import Recursion
-from prover.search.lower.shapes import find_instance, fit, generalisations, head, parameters
+from prover.search.lower.shapes import (
+    abstracted,
+    find_instance,
+    fit,
+    generalisations,
+    head,
+    outline,
+    parameters,
+)
 
 LONGEST_CONJECTURE = 100
 MOST_OWN_PARAMETERS = 6
@@ -30,6 +57,8 @@ MOST_NESTED = 10
 LARGEST_GROUP = 6
 DRIFTS = 2
 RETRIES = 2
+PATIENCE = 0.6
+"""The part of the remaining work that one conjecture may take."""
 PROOF_FRAMES = 8
 
 
@@ -60,7 +89,11 @@ class Inventor(Evaluator):
         super().__init__(families, recursion, manner)
         self.nests = nests
         """Whether start terms may iterate defined symbols."""
-        self.accounts = Accounts(families.meter)
+        self.start_afresh()
+
+    def start_afresh(self) -> None:
+        """Forget all lemmas, for a weak one may keep a better one from being sought."""
+        self.accounts = Accounts(self.families.meter)
         self.lemmas: dict[str | None, list[Claim]] = {}
         self.news: list[Claim] = []
         """The lemmas that no one has collected yet."""
@@ -74,7 +107,7 @@ class Inventor(Evaluator):
             return run
         known = len(self.lemmas.get(head(term), ()))
         run, ready = self.unfold(term, scope)
-        if run.inductive:
+        if run.inductive or not term.flags & ITERATED:
             return run
         if run.exact:
             news = len(self.lemmas.get(head(term), ())) > known
@@ -89,6 +122,8 @@ class Inventor(Evaluator):
 
     def reconsider(self, term: Node, scope: Scope) -> Run | None:
         """If a lemma without a result fits, a better one is sought only a few times."""
+        if run := self.cite(term, is_sharp):
+            return run
         known = self.cite(term, lambda claim: not claim.exact)
         if known is None:
             return self.conjecture(term, scope, (True, False))
@@ -131,7 +166,7 @@ class Inventor(Evaluator):
         """The kinds say whether to look for lemmas with a result, and for those without."""
         if term.length > LONGEST_CONJECTURE or len(self.pending) >= MOST_NESTED:
             return None
-        patterns = generalisations(self.families, term)
+        patterns = generalisations(self.families, abstracted(self.families, term))
         if isinstance(scope, Induction):
             if scope.may_drift and (drifted := self.drift(scope.hypotheses[0], term)):
                 raise Drift(drifted)
@@ -168,17 +203,40 @@ class Inventor(Evaluator):
             return e if e.is_natural and (change.is_natural or not change.parameters) else None
 
         members = [self.families.substitute(claim.term, {0: n}) for n in (N + m, N + 1)]
-        term = fit(self.families, [*members, call], exponent)
+        term = None if call.flags & VAGUE else fit(self.families, [*members, call], exponent)
+        if term is None and not claim.exact:
+            term = self.loosened(claim, [*members, call], exponent)
         return term if term not in (claim.term, members[0]) else None
+
+    def loosened(
+        self, claim: Claim, samples: Sequence[Node], exponent: Callable[..., Count | None]
+    ) -> Node | None:
+        """With variables for the arguments that change in no regular way, and meet no pattern."""
+        root = claim.term
+        if not isinstance(root, Application) or root.rigid or not all(isinstance(t, Application) for t in samples):
+            return None
+        args = []
+        matched = {i for _, wanted in self.rules[root.symbol] for i, _ in wanted}
+        for i, column in enumerate(zip(*(t.args for t in samples), strict=True)):
+            arg = None if column[-1].flags & VAGUE else fit(self.families, column, exponent)
+            if arg is None and i in matched:
+                return None
+            args.append(arg or self.families.unknown)
+        term = self.families.apply(root.symbol, tuple(args), root.tried)
+        return abstracted(self.families, term) if 0 in parameters(term) else None
 
     def join(self, term: Node, induction: Induction) -> Run | None:
         """Make the term a further hypothesis."""
         group, used = induction.hypotheses, parameters(term)
-        if len(group) >= LARGEST_GROUP or used[0] != 0 or used[-1] >= group[0].parameters:
+        if term.flags & VAGUE or len(group) >= LARGEST_GROUP or used[0] != 0 or used[-1] >= group[0].parameters:
             return None
         self.inductions.remove(induction)
         try:
-            claim = self.guess(term, group[0].parameters, induction.exact)
+            count, claim = group[0].parameters, None
+            if group[0].result is not self.families.unknown:
+                claim = (self.guess if induction.exact else self.guess_outline)(term, count)
+            if claim is None and not induction.exact:
+                claim = Claim(term, count, self.families.unknown)
         finally:
             self.inductions.append(induction)
         if claim is None:
@@ -190,11 +248,13 @@ class Inventor(Evaluator):
         """By induction on one parameter after the other, until a lemma has a result."""
         self.pending.append(pattern)
         self.depth += PROOF_FRAMES
+        meter = self.families.meter
         try:
             for p in range(count):
                 term = self.families.substitute(pattern, {0: parameter(p), p: N})
-                if self.can_step(term) and self.induct(term, key, DRIFTS, kinds):
-                    break
+                with suppress(TooLarge), meter.at_most(int(meter.left * PATIENCE)):
+                    if self.can_step(term) and self.induct(term, key, DRIFTS, kinds):
+                        break
         finally:
             self.pending.pop()
             self.depth -= PROOF_FRAMES
@@ -215,10 +275,8 @@ class Inventor(Evaluator):
 
     def induct(self, term: Node, key: Node, drifts: int, kinds: Sequence[bool]) -> bool:
         """Whether a lemma with a result was found. One without may be found on the way."""
-        for exact in kinds:
-            claim = self.guess(term, max(parameters(term), default=0) + 1, exact)
-            if claim is None:
-                continue
+        for claim in self.claims(term, kinds):
+            exact = claim.exact
             induction = Induction([claim], {0: N}, {}, key, exact, drifts > 0)
             try:
                 proved = self.establish(induction)
@@ -240,6 +298,16 @@ class Inventor(Evaluator):
                 return exact
         return False
 
+    def claims(self, term: Node, kinds: Sequence[bool]) -> Iterator[Claim]:
+        """The most telling first."""
+        count = max(parameters(term), default=0) + 1
+        if True in kinds and (claim := self.guess(term, count)):
+            yield claim
+        if False in kinds:
+            if claim := self.guess_outline(term, count):
+                yield claim
+            yield Claim(term, count, self.families.unknown)
+
     def establish(self, induction: Induction) -> bool:
         group, rewrites = induction.hypotheses, []
         inductive = False
@@ -256,6 +324,8 @@ class Inventor(Evaluator):
                 return False
             base = self.run(self.families.substitute(claim.term, {0: Count()}), Scope())
             for n, run in ((Count(), base), (N + 1, step)):
+                if not claim.exact and claim.result is not self.families.unknown:
+                    run = self.blurred(run, self.families.substitute(claim.result, {0: n}))
                 outputs = self.outputs(claim, n, run.result)
                 if outputs is None:
                     return False
@@ -263,10 +333,22 @@ class Inventor(Evaluator):
             rewrites.append((base.cost, step.cost))
         return self.accounts.settle(group, rewrites)
 
+    def blurred(self, run: Run, model: Node) -> Run:
+        """Continued so that its result is unknown where the model is."""
+        t = run.result
+        if model is self.families.unknown and t is not model:
+            return then([(HERE, run)], Run(model, False, ["finish"]))
+        if not (model.flags & VAGUE and isinstance(t, Application) and head(model) == t.symbol):
+            return run
+        runs = [self.blurred(Run(a, True), b) for a, b in zip(t.args, model.args, strict=True)]
+        result = self.families.apply(t.symbol, tuple(r.result for r in runs), t.tried)
+        return Run(result, False, [(HERE, run), *enumerate(runs)])
+
     def outputs(self, claim: Claim, n: Count, result: Node) -> list[Count] | None:
         """Those for which the claim's result is this one."""
         if not claim.exact:
-            return []
+            expected = self.families.substitute(claim.result, {0: n})
+            return [] if expected in (self.families.unknown, result) else None
         k, total = claim.parameters, claim.parameters + len(claim.outputs)
         given = {p: parameter(p) if p else n for p in range(k)}
         instance = find_instance(self.families, claim.result, total, result, given)
@@ -274,13 +356,26 @@ class Inventor(Evaluator):
             return None
         return [instance.values[p] for p in range(k, total)]
 
-    def guess(self, term: Node, count: int, exact: bool) -> Claim | None:
+    def members(self, term: Node) -> Iterator[Run]:
+        """Those for n = 0, …, 3."""
+        scope = Scope()
+        return (self.run(self.families.substitute(term, {0: constant(n)}), scope) for n in range(4))
+
+    def guess_outline(self, term: Node, count: int) -> Claim | None:
+        """Such as ok(?, nil), or a list of n unknown elements."""
+        samples = []
+        for run in self.members(term):
+            if run.result is self.families.unknown or run.result.flags & LIVE:
+                return None
+            samples.append(run.result)
+        result = outline(self.families, samples, interpolate)
+        useful = result.flags & ITERATED or (result.args and self.conditional)
+        return Claim(term, count, result) if useful and result.flags & VAGUE else None
+
+    def guess(self, term: Node, count: int) -> Claim | None:
         """An exponent of the result is a polynomial through the samples, or else an output."""
-        if not exact:
-            return Claim(term, count, self.families.unknown)
-        samples, scope = [], Scope()
-        for n in range(4):
-            run = self.run(self.families.substitute(term, {0: constant(n)}), scope)
+        samples = []
+        for run in self.members(term):
             if not run.exact:
                 return None
             samples.append(run.result)
@@ -312,7 +407,7 @@ def is_sharp(claim: Claim) -> bool:
 
 def is_telling(claim: Claim) -> bool:
     """Whether a lemma says enough to make up for what it leaves open."""
-    if claim.exact:
+    if claim.exact and not (claim.result.flags & LIVE and claim.result.flags & VARIABLE):
         return all(0 in b.parameters for b in claim.outputs) or rank(claim.cost) > (1, 1)
     return bool(claim.cost.parameters)
 

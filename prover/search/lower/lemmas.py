@@ -73,9 +73,8 @@ def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json
         inventor.unfinished.clear()
         if not is_promising(inventor, start, progress.best()):
             return
-        if stride == 1 and progress.ceiling() == INFINITE:
-            calls = [t for t in reversed(inventor.unfinished) if progress.may_start(head(t))]
-            yield from runaways(inventor, calls)
+        if stride == 1 and progress.ceiling() == INFINITE and inventor.unfinished:
+            yield from runaways(inventor, inventor.families.substitute(start, {0: constant(OFFSET)}))
         inventor.retries.clear()
         members = inventor.families.substitute(start, {0: N * stride + OFFSET})
         if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
@@ -102,16 +101,13 @@ def is_promising(inventor: Inventor, start: Node, best: Growth | None) -> bool:
     """Whether the costs of a few small members grow faster than the best bound."""
     families, meter = inventor.families, inventor.families.meter
     degree = 0 if best is None else best.degree if best.kind == "polynomial" else 2
-    reserve, meter.left = max(0, meter.left - SAMPLE_WORK), min(meter.left, SAMPLE_WORK)
     try:
-        members = [
-            families.substitute(start, {0: constant(OFFSET + 2 * k)}) for k in range(degree + 2)
-        ]
-        costs = [inventor.run(member, Scope()).cost for member in members]
+        with meter.at_most(SAMPLE_WORK):
+            sizes = [constant(OFFSET + 2 * k) for k in range(degree + 2)]
+            members = [families.substitute(start, {0: n}) for n in sizes]
+            costs = [inventor.run(member, Scope()).cost for member in members]
     except TooLarge:
         return True
-    finally:
-        meter.left += reserve
     if best is not None and best.kind == "exponential":
         before, after = differences(costs)[-2:]
         return (

@@ -1,6 +1,6 @@
 """Which proofs are worth seeking and reporting.
 
-For crc each function that was asked about has bounds of its own. `None` stands for the whole system.
+For crc each function that was asked about has bounds of its own. `None` stands for the system.
 """
 
 from collections.abc import Iterator
@@ -12,7 +12,7 @@ from prover.kernel.lower import check_lower
 from prover.kernel.lower.limits import TooLarge
 from prover.search.task import Found, Known, Task
 
-LEFT_TO_THE_KERNEL = ("sorts", "ground", "free")
+LEFT_TO_THE_KERNEL = ("sorts", "ground", "free", "progress")
 """The checks that the search does not anticipate. Failing any other is a fault."""
 
 

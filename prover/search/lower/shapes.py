@@ -1,8 +1,9 @@
 """Matching, generalising and guessing families."""
 
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
-from math import gcd
+from math import gcd, inf
 
 from prover.kernel.lower.counts import Count, Monomial, parameter
 from prover.kernel.lower.families import (
@@ -21,6 +22,9 @@ from prover.search.lower.claims import Instance
 
 LONGEST_WORD = 3
 DEEPEST_FIT = 60
+DEEPEST_OUTLINE = 2
+FIRST_FRESH = 1
+"""Variable 0 may stand in a start term."""
 
 
 def head(node: Node) -> str | None:
@@ -54,11 +58,25 @@ def peel(families: Families, word: Word, node: Node) -> tuple[Count, Node]:
     return exponent + copies, families.plug(word[:k], node)
 
 
+def word_like(families: Families, model: Word, node: Node) -> Word | None:
+    """The word that the node begins with, if it has the model's symbols and holes."""
+    word = []
+    for letter in model:
+        if isinstance(node, Iteration):
+            node = families.plug(node.word, node.base)
+        if not isinstance(node, Application) or node.symbol != letter.symbol:
+            return None
+        i = letter.args.index(families.hole)
+        word.append(families.with_argument(node, i, families.hole))
+        node = node.args[i]
+    return tuple(word)
+
+
 def find_instance(
     families: Families, pattern: Node, count: int, node: Node, given: Mapping[int, Count]
 ) -> Instance | None:
     """Values for `count` parameters, some of them given, and terms, that make the node."""
-    if node.flags & VAGUE and not pattern.flags & VARIABLE:
+    if node.flags & VAGUE and not pattern.flags & (VARIABLE | VAGUE):
         return None
     terms: dict[int, Node] = {}
     equations: list[tuple[Count, Count]] = []
@@ -69,12 +87,17 @@ def find_instance(
         if isinstance(p, Variable):
             terms[p.number] = t
         elif isinstance(p, Iteration):
-            total, rest = peel(families, p.word, t)
+            word = p.word
+            if any(letter.flags & (ITERATED | VARIABLE) for letter in word):
+                if (own := word_like(families, p.word, t)) is not None:
+                    pairs += zip(word, own, strict=True)
+                    word = own
+            total, rest = peel(families, word, t)
             if isinstance(p.base, Variable) and len(given) == count:
                 surplus = total - p.exponent.substitute(given, families.meter)
                 if not surplus.is_natural:
                     return None
-                rest = families.iterate(p.word, surplus, rest)
+                rest = families.iterate(word, surplus, rest)
             else:
                 equations.append((p.exponent, total))
             pairs.append((p.base, rest))
@@ -127,38 +150,66 @@ def generalisations(families: Families, node: Node) -> list[Node]:
     """Families that may have the node as an instance, the most general first.
 
     The first has a parameter of its own for each iteration. The second also keeps strides, and
-    that an exponent is positive. The third keeps all offsets, and what exponents have in common:
-    (n + 2, 2n + m + 1) becomes (p + 2, p + q + 1).
+    that an exponent is positive. The last keeps all offsets, and
+    what exponents have in common: (n + 2, 2n + m + 1) becomes (p + 2, p + q + 1). The third does
+    so among the iterations of each symbol, so that a list's length and its numbers may part.
     """
-    old = [t.exponent for t in iterations(node)]
-    families.meter.spend(20 * len(old))
-    free = [parameter(i) for i in range(len(old))]
-    strided = [p * gcd(*map(int, e.terms.values())) for p, e in zip(free, old, strict=True)]
+    runs: list[Iteration] = []
 
-    def rebuild(t: Node, new: Iterator[Count], offset: int | None) -> Node:
-        if isinstance(t, Iteration):
-            return families.iterate(t.word, next(new), rebuild(t.base, new, offset))
-        if not isinstance(t, Application) or not t.flags & ITERATED:
+    def rebuild(t: Node, exponent: Callable[[Iteration], Count]) -> Node:
+        if not t.flags & ITERATED:
             return t
-        u = families.apply(t.symbol, tuple([rebuild(a, new, offset) for a in t.args]), t.tried)
-        for i, arg in enumerate(u.args):
-            if offset is not None and arg.flags & ITERATED:
-                letter = families.with_argument(u, i, families.hole)
-                inner = families.below(letter, arg) if offset else arg
-                if isinstance(inner, Iteration) and inner.word == (letter,):
-                    return arg
-        return u
+        if (run := rolled(families, t)) is not None:
+            e = exponent(run)
+            word = tuple(a for b in run.word if isinstance(a := letter(b, exponent), Application))
+            return families.iterate(word, e, rebuild(run.base, exponent))
+        return letter(t, exponent)
 
-    modes = [(free, 0), (strided, 1), (related(old), None)]
-    return list(dict.fromkeys(rebuild(node, iter(new), offset) for new, offset in modes))
+    def letter(t: Node, exponent: Callable[[Iteration], Count]) -> Node:
+        assert isinstance(t, Application)
+        return families.apply(t.symbol, tuple([rebuild(a, exponent) for a in t.args]), t.tried)
+
+    def note(run: Iteration) -> Count:
+        runs.append(run)
+        return run.exponent
+
+    def with_exponents(new: Sequence[Count], most: float) -> Node:
+        pending = iter(new)
+        return rebuild(node, lambda run: next(pending) + int(min(run.exponent.constant, most)))
+
+    rebuild(node, note)
+    families.meter.spend(20 * len(runs))
+    slopes = [run.exponent - run.exponent.constant for run in runs]
+    free = [parameter(i) for i in range(len(runs))]
+    strided = [p * gcd(*map(int, e.terms.values())) for p, e in zip(free, slopes, strict=True)]
+    options = [
+        with_exponents(free, 0),
+        with_exponents(strided, 1),
+        with_exponents(related(slopes, [head(run) for run in runs]), inf),
+        with_exponents(related(slopes, [None] * len(runs)), inf),
+    ]
+    return list(dict.fromkeys(options))
 
 
-def related(exponents: Sequence[Count]) -> list[Count]:
-    """One parameter for each set of exponents that have a part in common."""
-    columns: dict[Monomial, list[int]] = {}
+def rolled(families: Families, node: Node) -> Iteration | None:
+    """The node as one iteration, outside the normal form: a(aⁿ(t)) is aⁿ⁺¹(t)."""
+    if not isinstance(node, Application):
+        return node if isinstance(node, Iteration) else None
+    for i, arg in enumerate(node.args):
+        if arg.flags & ITERATED and head(arg) == node.symbol and not is_letter(node):
+            word = (families.with_argument(node, i, families.hole),)
+            exponent, base = peel(families, word, node)
+            if exponent.parameters:
+                return Iteration(word, exponent, base)
+    return None
+
+
+def related(exponents: Sequence[Count], kinds: Sequence[object]) -> list[Count]:
+    """One parameter for each set of exponents of one kind that have a part in common."""
+    columns: dict[tuple[Monomial, object], list[int]] = {}
     for i, exponent in enumerate(exponents):
         for monomial, c in exponent.terms.items():
-            columns.setdefault(monomial, [0] * len(exponents))[i] = int(c)
+            columns.setdefault((monomial, kinds[i]), [0] * len(exponents))[i] = int(c)
     strides: dict[tuple[int, ...], int] = {}
     for column in columns.values():
         levels = sorted({0, *column})
@@ -173,7 +224,7 @@ def related(exponents: Sequence[Count]) -> list[Count]:
 
 
 def words(families: Families, node: Node, ends: Container[str | None]) -> Iterator[Word]:
-    """The short words without parameters that lead from the root to one of these symbols."""
+    """The short words that lead from the root to one of these symbols."""
     paths: list[tuple[Word, Node]] = [((), node)]
     for word, t in paths:
         if isinstance(t, Iteration) and not word:
@@ -182,9 +233,9 @@ def words(families: Families, node: Node, ends: Container[str | None]) -> Iterat
             families.meter.spend(4)
             for i in sorted(range(len(t.args)), key=lambda i: -t.args[i].length)[:2]:
                 letter = families.with_argument(t, i, families.hole)
-                if not letter.flags & ITERATED:
+                if not letter.flags & ITERATED or not word:
                     longer = (*word, letter)
-                    paths.append((longer, t.args[i]))
+                    paths += [(longer, t.args[i])] * (not letter.flags & ITERATED)
                     if head(t.args[i]) in ends and (not word or longer != (letter,) * len(longer)):
                         yield longer
 
@@ -220,10 +271,76 @@ def fit(
     }
     for word in dict.fromkeys(w for t in dict.fromkeys(sources) for w in words(families, t, ends)):
         families.meter.spend(10 * len(samples))
-        counts, rests = zip(*(peel(families, word, t) for t in samples), strict=True)
-        if any(c.parameters for c in counts) or len(set(counts)) > 1:
-            e = exponent(counts)
-            base = None if e is None else fit(families, rests, exponent, depth + DEEPEST_FIT // 6)
-            if e is not None and base is not None:
+        options = [[word] * len(samples)]
+        own = [found for t in samples if (found := word_like(families, word, t))]
+        if len(own) == len(samples) and len(set(own)) > 1:
+            options.append(own)
+        for chosen in options:
+            counts, rests = zip(*map(partial(peel, families), chosen, samples), strict=True)
+            varies = any(c.parameters for c in counts) or len(set(counts)) > 1
+            if not varies or (e := exponent(counts)) is None:
+                continue
+            deeper = depth + DEEPEST_FIT // 6
+            if (base := fit(families, rests, exponent, deeper)) is None:
+                continue
+            if chosen is not own:
                 return families.iterate(word, e, base)
+            fitted = [fit(families, column, exponent, deeper) for column in zip(*own, strict=True)]
+            letters = tuple(a for a in fitted if isinstance(a, Application) and is_letter(a))
+            if len(letters) == len(word):
+                return families.iterate(letters, e, base)
     return None
+
+
+def is_letter(node: Node) -> bool:
+    return Families.hole in node.args
+
+
+def outline(
+    families: Families,
+    samples: Sequence[Node],
+    exponent: Callable[[Sequence[Count]], Count | None],
+    depth: int = DEEPEST_OUTLINE,
+) -> Node:
+    """As `fit`, with the unknown for the parts that have no shape, such as a list's elements."""
+    first, last = samples[0], samples[-1]
+    if not any(t.flags & LIVE for t in samples):
+        if whole := fit(families, samples, exponent):
+            return whole
+        for i, arg in enumerate(last.args if isinstance(last, Application) else ()):
+            if isinstance(last, Application) and head(arg) == last.symbol and len(last.args) > 1:
+                spines = [spine(families, t, last, i) for t in samples]
+                if (whole := fit(families, spines, exponent)) and whole.flags & ITERATED:
+                    return whole
+    if not (depth and isinstance(first, Application) and first.rigid):
+        return families.unknown
+    if not all(isinstance(t, Application) and t.rigid and head(t) == head(first) for t in samples):
+        return families.unknown
+    columns = zip(*(t.args for t in samples), strict=True)
+    args = tuple(outline(families, column, exponent, depth - 1) for column in columns)
+    return families.apply(first.symbol, args, first.tried)
+
+
+def spine(families: Families, node: Node, model: Application, i: int) -> Node:
+    """With the unknown beside the path that goes through argument i of the model's symbol."""
+    sides = tuple(families.hole if j == i else families.unknown for j in range(len(model.args)))
+    letter, copies = families.apply(model.symbol, sides, model.tried), 0
+    while isinstance(node, Application) and node.symbol == model.symbol:
+        node, copies = node.args[i], copies + 1
+    return families.plug([letter] * copies, node)
+
+
+def abstracted(families: Families, node: Node) -> Node:
+    """With a variable of its own for each unknown that is in no letter."""
+    numbers = iter(range(FIRST_FRESH, FIRST_FRESH + node.length))
+
+    def visit(t: Node) -> Node:
+        if not t.flags & VAGUE:
+            return t
+        if (run := rolled(families, t)) is not None:
+            return families.iterate(run.word, run.exponent, visit(run.base))
+        if isinstance(t, Application):
+            return families.apply(t.symbol, tuple(map(visit, t.args)), t.tried)
+        return families.variable(next(numbers))
+
+    return visit(node)

@@ -13,6 +13,7 @@ from itertools import islice
 
 from prover.kernel.lower.families import ITERATED, Application, Families, Node, Word
 from prover.rewriting.replacement import RESULT
+from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var, positions, subterm_at, subterms
 from prover.search.lower.claims import ANY
 from prover.search.lower.recurrences import N
@@ -26,6 +27,24 @@ MOST_NESTED = 30
 LONGEST_PATTERN = 12
 
 
+def by_use(system: System) -> list[str]:
+    """The constructors, those that most patterns have first."""
+    patterns = (t for rule in system.rules for t in rule.terms[:-1:2])
+    matched = Counter(t.symbol for p in patterns for t in subterms(p) if isinstance(t, App))
+    return sorted(system.constructors, key=lambda c: -matched[c])
+
+
+def filler(families: Families) -> tuple[Node, bool]:
+    """A value for places that have no other, and whether evaluations around it may run out."""
+    system = families.system
+    constants = [c for c in by_use(system) if not system.signature[c]]
+    if constants and system.sorts is None:
+        return families.apply(constants[0]), True
+    if not families.innermost and not any(rule.conditions for rule in system.rules):
+        return families.apply(ANY), True
+    return families.variable(0), bool(constants) or families.innermost
+
+
 class Starts:
     def __init__(self, families: Families, recursion: Recursion, nests: bool) -> None:
         self.families, self.recursion, self.nests = families, recursion, nests
@@ -34,18 +53,10 @@ class Starts:
         self.arguments = {f: sorts.arguments(f) for f in system.signature}
         self.result = {f: sorts.of[f, RESULT] for f in system.signature}
         self.constructors: dict[int, list[str]] = {}
-        patterns = (t for rule in system.rules for t in rule.terms[:-1:2])
-        matched = Counter(t.symbol for p in patterns for t in subterms(p) if isinstance(t, App))
-        self.by_use = sorted(system.constructors, key=lambda c: -matched[c])
-        """The constructors, those that most patterns have first."""
+        self.by_use = by_use(system)
         for c in self.by_use:
             self.constructors.setdefault(self.result[c], []).append(c)
-        constants = [c for c in self.by_use if not system.signature[c]]
-        plain = not families.innermost and not any(rule.conditions for rule in system.rules)
-        self.ground = bool(constants) or plain or families.innermost
-        self.anything: Node = families.variable(0)
-        if constants or plain:
-            self.anything = families.apply(constants[0] if constants else ANY)
+        self.anything, self.ground = filler(families)
         self.least = self.least_terms()
         self.small, self.large = cache(self._small), cache(self._large)
 

@@ -1,0 +1,179 @@
+"""The technique `inputs`: find each function's costliest inputs by measuring, then prove their cost.
+
+Every function gets a short look first. The rest of the work goes to those whose bounds are still
+apart, and most of it to those that may raise the bound of the whole system.
+"""
+
+import heapq
+from collections.abc import Iterator
+from contextlib import suppress
+from copy import copy
+from math import inf
+from random import Random
+
+from prover.kernel.growth import INFINITE, Growth
+from prover.kernel.lower.counts import Count
+from prover.kernel.lower.families import Application, Families, Node
+from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
+from prover.search.lower.claims import ANY
+from prover.search.lower.compiled import Compiled
+from prover.search.lower.domains import argument_domains
+from prover.search.lower.evaluation import Manner, Scope
+from prover.search.lower.induction import Inventor
+from prover.search.lower.lemmas import OFFSET, by_products, conclude
+from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, word_of
+from prover.search.lower.populations import ENDLESS, NOTHING, Gauge, Population, Rate
+from prover.search.lower.preferences import preferences
+from prover.search.lower.progress import Progress
+from prover.search.lower.pumping import HOLE
+from prover.search.lower.recurrences import N
+from prover.search.lower.recursion import Recursion
+from prover.search.lower.runaways import runaways
+from prover.search.lower.starts import filler
+from prover.search.task import Found, Task
+
+WORK_UNIT = 1000
+PROOF_WORK = 70_000
+"""For one family."""
+SEEDS, ROUND = 12, 48
+HEAD_START = 150_000
+"""The work that first looks may take before they must share it."""
+
+
+MEMBERS = (N + OFFSET, N * 2 + 2 * OFFSET, N * 3 + OFFSET)
+"""Those of a family for which a proof is sought: all, or every second or third one."""
+
+
+def search(task: Task) -> Iterator[Found]:
+    progress = Progress(task)
+    progress.is_over()
+    if not task.system.is_overapproximated:
+        yield from Inputs(task, progress).search(task.options["work"] * WORK_UNIT)
+
+
+class Inputs:
+    def __init__(self, task: Task, progress: Progress) -> None:
+        system = task.system
+        self.progress = progress
+        self.recursion = Recursion(system)
+        self.families = Families(system, Meter(UNLIMITED))
+        self.filler, ground = filler(self.families)
+        self.inventor = Inventor(self.families, self.recursion, Manner(False, False, ground), False)
+        compiled = Compiled(system, preferences(system, self.recursion, False))
+        self.gauge = Gauge(compiled, compiled.numbers.get(getattr(self.filler, "symbol", ANY), -1))
+        domains = argument_domains(system)
+        mutator = Mutator(domains, Random(task.options["work"]))
+        self.populations = {
+            f: Population(f, self.gauge, mutator)
+            for f in self.recursion.component
+            if f in domains and progress.may_start(f)
+        }
+        self.proving = 0
+        self.failures = dict.fromkeys(self.populations, 0)
+        """The work of the proofs that came to nothing, less that of the search since."""
+
+    @property
+    def work(self) -> int:
+        return self.gauge.work + self.proving
+
+    def search(self, work: int) -> Iterator[Found]:
+        depth, progress = self.recursion.depth, self.progress
+        unseen = list(reversed(self.populations))
+        queue = [(0.0, -depth[f], -i, f) for i, f in enumerate(self.populations) if depth[f]]
+        heapq.heapify(queue)
+        looking = 0
+        while (unseen or queue) and self.work < work:
+            progress.is_over()
+            before = self.work
+            if unseen and (not queue or looking <= HEAD_START + self.work // 2):
+                yield from self.look(unseen.pop())
+                looking += self.work - before
+                continue
+            spent, *order, f = heapq.heappop(queue)
+            if progress.is_open(f):
+                self.populations[f].sow(SEEDS // 2, 0.8)
+                self.populations[f].breed(ROUND)
+                self.failures[f] -= self.work - before
+                yield from self.prove_costliest(f)
+                heapq.heappush(queue, (spent + (self.work - before) / self.weight(f), *order, f))
+
+    def weight(self, f: str) -> float:
+        """Its share of the work. A degree above the depth of its recursions is rare."""
+        progress, best = self.progress, self.progress.best()
+        if not progress.matters(f):
+            return 0.3
+        likely = self.recursion.depth[f] > rate_of(best).degree or progress.ceiling(f) < INFINITE
+        return self.recursion.depth[f] * (3 if likely else 1)
+
+    def look(self, f: str) -> Iterator[Found]:
+        large = 0.8 if self.recursion.depth[f] else 0
+        for _ in range(3):
+            if not self.progress.is_open(f):
+                break
+            self.populations[f].sow(SEEDS if large else 3, large)
+            yield from self.prove_costliest(f)
+            if rate_of(self.progress.best(f)).degree >= bool(large):
+                break
+
+    def prove_costliest(self, f: str) -> Iterator[Found]:
+        """Until one is proved, or failed proofs have taken more work than the search."""
+        progress, before = self.progress, self.work
+        best = progress.best(f)
+        self.failures[f] = max(self.failures[f], -PROOF_WORK)
+        if self.failures[f] > 0:
+            return
+        for sketch, rate in self.populations[f].costliest(rate_of(best)):
+            progress.is_over()
+            if rate != NOTHING:
+                yield from self.prove(sketch, rate)
+                if DEBUG: print("   ", self.work, rate, progress.best(f) and (progress.best(f).kind, progress.best(f).degree), DEBUG(self.families.system, self.node(sketch)))
+            if progress.best(f) != best:
+                return
+            if self.failures[f] + self.work - before > 0:
+                break
+        self.failures[f] += self.work - before
+
+    def prove(self, sketch: Sketch, rate: Rate) -> Iterator[Found]:
+        """The first try builds on all earlier lemmas, and the others start afresh."""
+        start, meter, progress = self.node(sketch), self.families.meter, self.progress
+        for again, n in enumerate(MEMBERS):
+            if again and rate_of(progress.best(sketch[0])).degree >= rate.degree:
+                return
+            inventor = copy(self.inventor) if again else self.inventor
+            if again:
+                inventor.start_afresh()
+            inventor.retries.clear()
+            meter.left = PROOF_WORK
+            with suppress(TooLarge):
+                members = self.families.substitute(start, {0: n})
+                if not again and rate >= Rate(inf) and progress.ceiling(sketch[0]) == INFINITE:
+                    first = self.families.substitute(members, {0: Count()})
+                    for proof in runaways(inventor, first):
+                        yield from progress.offer(proof)
+                if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
+                    yield from progress.offer(proof)
+            self.proving += PROOF_WORK - meter.left
+            meter.left = UNLIMITED
+            for proof in by_products(inventor, progress):
+                yield from progress.offer(proof)
+
+    def node(self, sketch: Sketch) -> Node:
+        if sketch is HOLE:
+            return self.families.hole
+        if sketch == FILLER:
+            return self.filler
+        if not is_repetition(sketch):
+            return self.families.apply(sketch[0], tuple(map(self.node, sketch[1:])))
+        k, context, base = sketch
+        word = tuple(a for a in map(self.node, word_of(context)) if isinstance(a, Application))
+        return self.families.iterate(word, N * k, self.node(base)) if word else self.node(base)
+
+
+def rate_of(growth: Growth | None) -> Rate:
+    """A measured base must be clearly above a proved one to count as more."""
+    if growth is None:
+        return NOTHING
+    if growth.kind == "polynomial":
+        return Rate(growth.degree)
+    return Rate(inf, float(growth.base) * 1.05) if growth.kind == "exponential" else ENDLESS
+DEBUG = None

@@ -1,0 +1,204 @@
+"""The search for costly inputs of one function, by mutation and measurement.
+
+A sketch is kept if the rules' uses grow in a way that no shorter one has shown. So a family that
+passes one more guard, or makes one more loop long, is built on even before its cost rises.
+"""
+
+import heapq
+from collections.abc import Iterator
+from math import ceil, inf, log2
+from typing import NamedTuple
+
+from prover.rewriting.terms import Var
+from prover.search.lower.compiled import Compiled, Key
+from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, length, word_of
+from prover.search.lower.pumping import HOLE
+
+SMALL = 6
+"""It and its multiples agree modulo 2 and 3."""
+MEMBERS = (1, 2, 4, SMALL, 8, 2 * SMALL, 4 * SMALL)
+CALLS = 2_000
+"""For one member."""
+OVERHEAD = 40
+"""The work of making a sketch, in calls."""
+LONGEST = 60
+STEEPEST = 5
+"""Above this degree, growth counts as exponential."""
+ELITE = 12
+
+
+class Rate(NamedTuple):
+    """How fast a cost seems to grow."""
+
+    degree: float
+    """Infinite for an exponential, and -1 for no cost at all."""
+    base: float = 1.0
+    """For each symbol. It is 1 if that could not be measured, and infinite if no run ends."""
+
+
+NOTHING, ENDLESS = Rate(-1), Rate(inf, inf)
+
+
+class Gauge:
+    """Measures sketches."""
+
+    def __init__(self, compiled: Compiled, filler: int) -> None:
+        self.compiled = compiled
+        self.numbers = {**compiled.numbers, FILLER[0]: filler}
+        self.sketches = 0
+        self._built: dict[tuple[Sketch, int], int] = {}
+        self._words: dict[Sketch, list[tuple[Key, Key]]] = {}
+
+    @property
+    def work(self) -> int:
+        return self.compiled.calls + OVERHEAD * self.sketches
+
+    def tally(self, sketch: Sketch, n: int) -> int | None:
+        if self.compiled.forget():
+            self._built.clear()
+            self._words.clear()
+        arguments = [self._value(part, n) for part in sketch[1:]]
+        return self.compiled.tally(sketch[0], arguments, CALLS)
+
+    def _value(self, part: Sketch, n: int) -> int:
+        value, values = self._built.get((part, n)), self.compiled.values
+        if value is not None:
+            return value
+        if is_repetition(part):
+            value = self._value(part[2], n)
+            for before, after in self._word(part[1]) * (part[0] * n):
+                value = values[(*before, value, *after)]
+        else:
+            value = values[(self.numbers[part[0]], *[self._value(arg, n) for arg in part[1:]])]
+        self._built[part, n] = value
+        return value
+
+    def _word(self, context: Sketch) -> list[tuple[Key, Key]]:
+        """What stands before and after the hole in each letter, from the inside out."""
+        if context not in self._words:
+            self._words[context] = []
+            for letter in reversed(word_of(context)):
+                i = letter.index(HOLE)
+                sides = [self._value(arg, 0) for arg in letter[1:] if arg is not HOLE]
+                key = (self.numbers[letter[0]], *sides)
+                self._words[context].append((key[:i], key[i:]))
+        return self._words[context]
+
+    def profile(self, sketch: Sketch) -> tuple[int, ...]:
+        """For each rule, 0 if it is not used, and else about 1 + the degree of its uses."""
+        self.sketches += 1
+        for n in (SMALL, 2):
+            first = self.tally(sketch, n)
+            if first is not None and (second := self.tally(sketch, 2 * n)) is not None:
+                break
+        else:
+            return (STEEPEST + 1 + (first is None),)
+        pairs = zip(self.compiled.uses(first), self.compiled.uses(second), strict=True)
+        return tuple([b and (1 if b <= a else order(a, b)) for a, b in pairs])
+
+    def rate(self, sketch: Sketch) -> Rate:
+        """From the largest members n, 2n and 4n that can be measured."""
+        self.sketches += 1
+        costs: dict[int, int] = {}
+        for n in MEMBERS:
+            if (tally := self.tally(sketch, n)) is None:
+                break
+            costs[n] = self.compiled.cost(tally)
+        n = max((n for n in costs if 2 * n in costs and 4 * n in costs), default=0)
+        if not n:
+            return Rate(inf) if 2 in costs else ENDLESS
+        a, b, c = costs[n], costs[2 * n], costs[4 * n]
+        if c <= b:
+            return Rate(0) if c else NOTHING
+        steepness = log2(c - b) - log2(max(1, b - a))
+        if steepness <= STEEPEST:
+            return Rate(max(1, ceil(steepness - (0.1 if steepness < 2 else 0.3))))
+        return Rate(inf, 2 ** min(64.0, (log2(c) - log2(max(1, b))) / (2 * n) / slope(sketch)))
+
+
+def order(before: int, after: int) -> int:
+    """From the uses at n, and the greater number at 2n."""
+    return min(STEEPEST + 2, max(2, round(log2(after / max(1, before)) + 1.1)))
+
+
+def slope(sketch: Sketch) -> int:
+    """The symbols gained from n to n + 1."""
+    if is_repetition(sketch):
+        return int(sketch[0] * (length(sketch[1]) - 1) + slope(sketch[2]))
+    return sum(map(slope, sketch[1:]))
+
+
+class Population:
+    def __init__(self, f: str, gauge: Gauge, mutator: Mutator) -> None:
+        self.f, self.gauge, self.mutator = f, gauge, mutator
+        self.kept: dict[tuple[int, ...], Sketch] = {}
+        self._profiles: list[tuple[int, ...]] = []
+        self._champions: dict[tuple[int, int], tuple[int, ...]] = {}
+        """For a rule and an order of its uses, the profile that has them and the most else."""
+        self._seen: set[Sketch] = set()
+        self._given: set[Sketch] = set()
+        self._candidates: list[tuple[int, int, int, Sketch]] = []
+
+    def sow(self, count: int, large: float) -> None:
+        """Random sketches, some of them instances of a left-hand side."""
+        rules, dice = self.gauge.compiled.orders[self.f], self.mutator.dice
+        free = [Var(str(i)) for i in range(len(rules[0].lhs.args))]
+        for _ in range(count):
+            patterns = free if large and dice.random() < 0.6 else dice.choice(rules).lhs.args
+            self.consider(self.mutator.seed(self.f, patterns, large))
+
+    def breed(self, count: int) -> None:
+        dice = self.mutator.dice
+        for i in range(count if self.kept else 0):
+            if i % 8 == 0:
+                champions = list(dict.fromkeys(self._champions.values()))
+                elite = heapq.nlargest(ELITE, self._profiles[-300:] + champions, key=merit)
+            source = (elite, champions or elite, self._profiles)[dice.randrange(5) // 2]
+            sketch = self.mutator.mutant(self.kept[dice.choice(source)])
+            while dice.random() < 0.3:
+                sketch = self.mutator.mutant(sketch)
+            self.consider(sketch)
+
+    def consider(self, sketch: Sketch) -> None:
+        if sketch in self._seen or (size := length(sketch)) > LONGEST:
+            self.gauge.sketches += 1
+            return
+        self._seen.add(sketch)
+        profile = self.gauge.profile(sketch)
+        rival = self.kept.get(profile)
+        if rival is None:
+            self._profiles.append(profile)
+            for feature in enumerate(profile):
+                holder = self._champions.get(feature)
+                if feature[1] and (holder is None or merit(holder) < merit(profile)):
+                    self._champions[feature] = profile
+                    if holder is None:
+                        self.mutator.remember(sketch)
+        if rival is None or size <= length(rival) + 1:
+            self.kept[profile] = sketch
+            heapq.heappush(self._candidates, (-max(profile), size, len(self._seen), sketch))
+
+    def costliest(self, above: Rate) -> Iterator[tuple[Sketch, Rate]]:
+        """New sketches that seem to grow faster, each made short. Others come with NOTHING."""
+        while self._candidates and -self._candidates[0][0] - 1 >= min(above.degree + 1, STEEPEST):
+            sketch = heapq.heappop(self._candidates)[-1]
+            if sketch in self._given or (rate := self.gauge.rate(sketch)) <= above:
+                yield sketch, NOTHING
+                continue
+            sketch = self.shrink(sketch, rate)
+            self._given.add(sketch)
+            self.mutator.remember(sketch)
+            self.consider(sketch)
+            yield sketch, self.gauge.rate(sketch)
+
+    def shrink(self, sketch: Sketch, rate: Rate) -> Sketch:
+        least = Rate(rate.degree, rate.base * 0.99)
+        while True:
+            fresh = (s for s in self.mutator.simpler(sketch) if s not in self._given)
+            if (found := next((s for s in fresh if self.gauge.rate(s) >= least), None)) is None:
+                return sketch
+            sketch = found
+
+
+def merit(profile: tuple[int, ...]) -> tuple[int, int]:
+    return max(profile), sum([k * k for k in profile])
