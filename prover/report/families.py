@@ -14,7 +14,7 @@ from prover.kernel.lower.families import (
     Variable,
     Word,
 )
-from prover.report.document import Formula, Letter, Name, Power, Row, Subscript, row
+from prover.render.document import Formula, Letter, Name, Power, Row, Subscript, row
 from prover.report.formulas import joined, number
 from prover.rewriting.system import System
 

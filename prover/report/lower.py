@@ -8,7 +8,7 @@ from prover.kernel.lower.counts import constant
 from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, VARIABLE, Node
 from prover.kernel.lower.lemmas import Case, Theory
 from prover.kernel.lower.reduction import Event
-from prover.report.document import (
+from prover.render.document import (
     Block,
     Formula,
     Heading,

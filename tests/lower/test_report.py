@@ -2,11 +2,11 @@
 
 from prover.formats import read
 from prover.kernel.lower import check_lower
-from prover.report.document import Document
-from prover.report.html import render_html
-from prover.report.latex import render_latex
+from prover.render.document import Document
+from prover.render.html import render_html
+from prover.render.latex import render_latex
+from prover.render.text import render_blocks
 from prover.report.lower import describe_lower
-from prover.report.text import render_blocks
 from tests.conftest import ROOT
 from tests.lower.test_kernel import ACCEPTED
 from tests.lower.tools import search, system

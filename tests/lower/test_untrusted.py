@@ -9,8 +9,8 @@ from prover.evaluation.heights import Limits, height
 from prover.kernel.errors import CertificateError, Malformed
 from prover.kernel.growth import polynomial
 from prover.kernel.lower import check_lower
+from prover.render.text import render_blocks
 from prover.report.lower import describe_lower
-from prover.report.text import render_blocks
 from tests.lower.test_kernel import ACCEPTED, DOWN, DOWN_LEMMA, powers
 from tests.lower.tools import M, N, cite, count, family, lemma, loop, path, rule, system, term
 

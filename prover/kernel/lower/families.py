@@ -35,8 +35,6 @@ OPEN = 32
 
 
 class Node:
-    """By itself, the hole or the unknown."""
-
     __slots__ = ("args", "flags", "length")
 
     def __init__(self, flags: int, args: tuple["Node", ...] = ()) -> None:
@@ -48,6 +46,15 @@ class Node:
         self.flags: int = flags
         self.length: int = length if length < 1 << 30 else 1 << 30
         """How many nodes it takes to write it down."""
+
+
+class Mark(Node):
+    """The hole or the unknown. There is one of each, also after a trip to another process."""
+
+    __slots__ = ()
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return getattr, (Families, "hole" if self.flags == OPEN else "unknown")
 
 
 class Variable(Node):
@@ -91,8 +98,8 @@ Bindings = dict[str, Node]
 class Families:
     """Builds and shares the families over one system."""
 
-    hole = Node(OPEN)
-    unknown = Node(VAGUE)
+    hole: Node = Mark(OPEN)
+    unknown: Node = Mark(VAGUE)
 
     def __init__(self, system: System, meter: Meter) -> None:
         self.system = system

@@ -213,7 +213,11 @@ class Inventor(Evaluator):
     ) -> Node | None:
         """With variables for the arguments that change in no regular way, and meet no pattern."""
         root = claim.term
-        if not isinstance(root, Application) or root.rigid or not all(isinstance(t, Application) for t in samples):
+        if (
+            not isinstance(root, Application)
+            or root.rigid
+            or not all(isinstance(t, Application) for t in samples)
+        ):
             return None
         args = []
         matched = {i for _, wanted in self.rules[root.symbol] for i, _ in wanted}
@@ -228,7 +232,12 @@ class Inventor(Evaluator):
     def join(self, term: Node, induction: Induction) -> Run | None:
         """Make the term a further hypothesis."""
         group, used = induction.hypotheses, parameters(term)
-        if term.flags & VAGUE or len(group) >= LARGEST_GROUP or used[0] != 0 or used[-1] >= group[0].parameters:
+        if (
+            term.flags & VAGUE
+            or len(group) >= LARGEST_GROUP
+            or used[0] != 0
+            or used[-1] >= group[0].parameters
+        ):
             return None
         self.inductions.remove(induction)
         try:
@@ -301,7 +310,13 @@ class Inventor(Evaluator):
     def claims(self, term: Node, kinds: Sequence[bool]) -> Iterator[Claim]:
         """The most telling first."""
         count = max(parameters(term), default=0) + 1
-        if True in kinds and (claim := self.guess(term, count)):
+        claim = self.guess(term, count) if True in kinds else None
+        if True in kinds and len(self.pending) == 1 and (claim is None or claim.outputs):
+            # The start terms have a round to spare, so an irregular first member can be left out.
+            later = self.guess(self.families.substitute(term, {0: N + 1}), count)
+            if later is not None and not later.outputs:
+                yield later
+        if claim is not None:
             yield claim
         if False in kinds:
             if claim := self.guess_outline(term, count):

@@ -126,7 +126,6 @@ class Inputs:
             progress.is_over()
             if rate != NOTHING:
                 yield from self.prove(sketch, rate)
-                if DEBUG: print("   ", self.work, rate, progress.best(f) and (progress.best(f).kind, progress.best(f).degree), DEBUG(self.families.system, self.node(sketch)))
             if progress.best(f) != best:
                 return
             if self.failures[f] + self.work - before > 0:
@@ -176,4 +175,3 @@ def rate_of(growth: Growth | None) -> Rate:
     if growth.kind == "polynomial":
         return Rate(growth.degree)
     return Rate(inf, float(growth.base) * 1.05) if growth.kind == "exponential" else ENDLESS
-DEBUG = None

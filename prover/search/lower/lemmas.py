@@ -74,7 +74,9 @@ def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json
         if not is_promising(inventor, start, progress.best()):
             return
         if stride == 1 and progress.ceiling() == INFINITE and inventor.unfinished:
-            yield from runaways(inventor, inventor.families.substitute(start, {0: constant(OFFSET)}))
+            yield from runaways(
+                inventor, inventor.families.substitute(start, {0: constant(OFFSET)})
+            )
         inventor.retries.clear()
         members = inventor.families.substitute(start, {0: N * stride + OFFSET})
         if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
