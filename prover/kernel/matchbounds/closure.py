@@ -10,9 +10,9 @@ from prover.kernel.matchbounds.automaton import (
     DATA,
     Automaton,
     States,
-    linearised,
     read_automaton,
 )
+from prover.kernel.matchbounds.runs import Runs, Table, linearised
 from prover.rewriting.system import Goal, Rule, System
 from prover.rewriting.terms import Var
 
@@ -42,19 +42,20 @@ def start_weights(system: System, goal: Goal, automaton: Automaton) -> dict[str,
 
 def steps(system: System, automaton: Automaton) -> Iterator[Step]:
     """Wherever a left-hand side has a run. Rejects an automaton that is not closed."""
+    runs = Runs(automaton)
     for rule in system.rules:
         pattern, kept = linearised(rule)
-        results: dict[States, dict[int, int]] = {}
-        for q, states, weight in automaton.redexes(pattern):
+        results: dict[States, Table] = {}
+        for q, states, weight in runs.redexes(pattern):
             if rule.conditions:
                 raise Rejected("class", f"rule {rule.number} can be reached and has a condition")
             sigma = dict(zip(kept, states, strict=True))
             if states not in results:
-                results[states] = automaton.lightest(rule.rhs, sigma)
+                results[states] = runs.lightest(rule.rhs, sigma)
             if q not in results[states]:
                 detail = f"state {q} accepts the left side of rule {rule.number}, but not the right"
                 raise Rejected("closure", detail)
-            yield Step(rule, sigma, q, weight, results[states][q])
+            yield Step(rule, sigma, q, weight, results[states][q][()])
 
 
 @dataclass(frozen=True)

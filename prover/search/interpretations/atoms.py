@@ -22,7 +22,7 @@ from prover.kernel.algebra.functions import (
     variable,
 )
 from prover.kernel.interpretations.constraints import Constraints
-from prover.kernel.interpretations.interpretation import apply
+from prover.kernel.interpretations.interpretation import apply, passing_on
 from prover.rewriting.calls import evaluated
 from prover.rewriting.terms import App, subterms
 from prover.search.interpretations.candidate import Candidate, variables_at
@@ -79,7 +79,8 @@ def _relevant(candidate: Candidate, group: Sequence[str], k: int) -> dict[str, l
             for f in group:
                 probe = total(variables_at(sorted(found[f])))
                 if k == COST:
-                    candidate.symbols[f] = replace(candidate.symbols[f], own=probe)
+                    own = probe + passing_on(candidate.replacement, f)
+                    candidate.symbols[f] = replace(candidate.symbols[f], own=own)
                 else:
                     candidate.set_size(f, k, probe)
             for rule in candidate.constraints(group, k):

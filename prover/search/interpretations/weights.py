@@ -1,7 +1,8 @@
 """Search on the whole system at once, with unknown constructor weights: matrix interpretations.
 
 All functions are linear with small natural coefficients. On the symbols of start terms the sizes
-are triangular, which keeps them polynomial. For crc, a cost may be quadratic in the sizes.
+are triangular, which keeps them polynomial. For crc, a cost may be quadratic in the sizes, or
+without sizes in the costs of the arguments: a polynomial interpretation.
 """
 
 from collections.abc import Iterator, Sequence
@@ -182,7 +183,8 @@ class _Templates:
             # The cost is the only measure. On an inactive argument its slope may be 0 or 1.
             basis += [variable(i, COST) for i in arguments if variable(i, COST) not in active]
         if task.goal == "runtime" and f in system.defined and (form.cost or 0) > 1:
-            pairs = combinations_with_replacement(measures.items(), 2)
+            factors = measures if sizes else {variable(i, COST): 1 for i in arguments}
+            pairs = combinations_with_replacement(factors.items(), 2)
             basis += [p * q for (p, d), (q, e) in pairs if 0 < d + e <= (form.cost or 0)]
         if not limited and (f in system.defined or not sizes):
             basis += active

@@ -53,10 +53,13 @@ def _weighed(completion: Completion) -> Automaton:
     weights = [0] * len(completion.transitions)
     automaton = automaton_of(completion, weights)
     for _ in range(MAX_ROUNDS):
+        sums: dict[int, int] = {}
         for t in sorted(completion.debts, key=completion.heights.__getitem__, reverse=True):
             completion.task.seconds_left()
             for number, states, result in completion.debts[t]:
-                due = rules[number].cost + sum(map(weights.__getitem__, result))
+                if id(result) not in sums:
+                    sums[id(result)] = sum(map(weights.__getitem__, result))
+                due = rules[number].cost + sums[id(result)]
                 for times, q in zip(copies.get(number, ()), states, strict=False):
                     if times and automaton.heaviest[q] is None:
                         raise Unbounded
