@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from itertools import count, islice
 
 from prover.kernel.lower.bound import variable_names
-from prover.kernel.lower.counts import Count, Monomial
+from prover.kernel.lower.counts import Count, Factors
 from prover.kernel.lower.families import (
     VAGUE,
     Application,
@@ -42,7 +42,7 @@ class Notation:
     def count(self, value: Count) -> Row:
         """Faster growing terms first."""
 
-        def order(monomial: Monomial) -> tuple[object, ...]:
+        def order(monomial: Factors) -> tuple[object, ...]:
             bases, degree = [b for _, _, b in monomial if b > 1], sum(k for _, k, _ in monomial)
             return sorted(bases, reverse=True), degree, [(-p, k) for p, k, _ in monomial]
 

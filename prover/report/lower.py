@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from prover.kernel.lower import LowerBound
-from prover.kernel.lower.bound import Family, Loop
-from prover.kernel.lower.counts import constant
-from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, VARIABLE, Node
+from prover.kernel.lower.bound import Family, Halving, Loop
+from prover.kernel.lower.counts import constant, parameter
+from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, VARIABLE, Families, Node
 from prover.kernel.lower.lemmas import Case, Theory
-from prover.kernel.lower.reduction import Event
+from prover.kernel.lower.steps import Event
 from prover.render.document import (
     Block,
     Formula,
@@ -52,6 +52,20 @@ def costliest_inputs(system: System, bound: LowerBound) -> Formula:
 
 def _family(system: System, start: Node, family: Family) -> Block:
     notation = Notation(system, 1, {})
+    if isinstance(family, Halving):
+        return paragraph(
+            "The start term ",
+            math(notation.term(start)),
+            " has size ",
+            math(notation.count(family.size)),
+            f". By Lemma {family.lemma + 1}, its cost for ",
+            math(notation.count(parameter(0) * 2 + 1)),
+            f" is at least {family.copies} times that for ",
+            math(N),
+            ", plus ",
+            math(notation.count(family.cost)),
+            ". So each of the logarithmically many levels has its full share.",
+        )
     return paragraph(
         "The start term ",
         math(notation.term(start)),
@@ -88,8 +102,8 @@ def _key(bound: LowerBound) -> Iterator[Block]:
     """The notation that this proof uses."""
     flags = bound.start.flags
     for event in (e for cases in bound.theory.cases for case in cases for e in case.events):
-        flags |= event.before.flags | (event.after.flags & ~VAGUE)
-        flags |= VAGUE * (event.kind == "finish")
+        hidden = event.after is Families.unknown and event.kind != "finish"
+        flags |= event.before.flags | (0 if hidden else event.after.flags)
     line: list[str | Math] = []
     if flags & ITERATED:
         line += [
@@ -100,7 +114,7 @@ def _key(bound: LowerBound) -> Iterator[Block]:
     if flags & TRIED:
         line.append("A subscript lists the rules still to try on that term. ")
     if flags & VAGUE:
-        line += [math("?"), " is whatever a reduction ends in."]
+        line += [math("?"), " is whatever a reduction ends in, at each place a term of its own."]
     if line:
         yield paragraph(*line[:-1], str(line[-1]).rstrip())
 
@@ -114,7 +128,10 @@ def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterato
         line.append("With values for the variables, ")
     elif lemma.term.flags & VARIABLE and _needs_ground_terms(theory, group):
         line.append("With ground terms for the variables, ")
-    if lemma.result.flags & VAGUE:
+    halving = cases[-1].n == parameter(0) * 2 + 1
+    if halving:
+        line += ["For ", math(N, " = 0, 1, 3, 7, …"), ", "]
+    if lemma.result is Families.unknown:
         line += [math(notation.term(lemma.term)), " costs at least "]
     else:
         reduction = math(notation.term(lemma.term), " ⇀* ", notation.term(lemma.result))
@@ -180,7 +197,7 @@ def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) ->
         elif event.kind == "side":
             step, rule = math(after), f"left side of condition {event.condition + 1} of {rule}"
         elif event.kind == "lemma":
-            step = math(before) if event.after.flags & VAGUE else math(before, " ⇀* ", after)
+            step = math(before) if event.after is Families.unknown else math(before, " ⇀* ", after)
             rule = f"Lemma {event.number + 1}" + ", the hypothesis" * (event.number in group)
         elif event.kind != "rewrite":
             condition = f"condition {event.condition + 1} of {rule}"

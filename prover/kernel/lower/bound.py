@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 
+from prover.kernel.algebra.allowance import in_proportion
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_mapping, as_record
-from prover.kernel.growth import INFINITE, Base, Growth, exponential
+from prover.kernel.growth import INFINITE, Base, Growth, exponential, logarithmic
 from prover.kernel.lower.counts import Count, bits, constant
 from prover.kernel.lower.families import (
     LIVE,
@@ -24,8 +25,8 @@ from prover.kernel.lower.families import (
 )
 from prover.kernel.lower.lemmas import Replay, Theory, is_at_least, read_instance, read_parameters
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge, allowance
-from prover.kernel.lower.notation import read_family, read_list, read_position
-from prover.kernel.lower.reduction import Event
+from prover.kernel.lower.notation import read_count, read_family, read_list, read_position
+from prover.kernel.lower.steps import Event
 from prover.kernel.lower.termination import may_loop_for_free
 from prover.rewriting.system import Goal, Profile, System
 from prover.rewriting.terms import App, Term, Var
@@ -64,6 +65,13 @@ class Family:
 
 
 @dataclass(frozen=True)
+class Halving(Family):
+    """A lemma for n = 0, 1, 3, 7, …: the member 2n + 1 pays the cost, and for copies of member n."""
+
+    copies: int
+
+
+@dataclass(frozen=True)
 class LowerBound:
     growth: Growth
     start: Node
@@ -76,8 +84,16 @@ class LowerBound:
         return self.start.symbol if isinstance(self.start, Application) else None
 
     def instance(self, n: int) -> tuple[Term, int | float]:
-        """The n-th start term, and what it costs at least."""
-        system = self.theory.families.system
+        """The n-th start term or, for a halving, the last up to that, and what it costs at least."""
+        system, reason = self.theory.families.system, self.reason
+        if isinstance(reason, Loop):
+            cost = math.inf
+        elif isinstance(reason, Halving):
+            levels, n, cost = (n + 1).bit_length() - 1, 0, 0
+            for _ in range(levels):
+                n, cost = 2 * n + 1, reason.copies * cost + max(0, math.ceil(reason.cost.at(n)))
+        else:
+            cost = max(0, math.ceil(reason.cost.at(n)))
         member = Families(system, Meter(UNLIMITED)).substitute(self.start, {0: constant(n)})
         names: dict[Node, Var] = {}
         unused = variable_names(system)
@@ -87,10 +103,7 @@ class LowerBound:
                 return App(node.symbol, tuple(args))
             return names.setdefault(node, Var(next(unused)))
 
-        term = fold(member, visit)
-        if isinstance(self.reason, Loop):
-            return term, math.inf
-        return term, max(0, math.ceil(self.reason.cost.at(n)))
+        return fold(member, visit), cost
 
 
 def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
@@ -100,12 +113,14 @@ def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
     """
     if system.is_overapproximated:
         raise Rejected("strategy", f"a costly reduction need not be {system.strategy}")
-    key = "loop" if "loop" in as_mapping(proof, "the lower bound") else "family"
+    checks = {"family": check_family, "loop": check_loop, "halving": check_halving}
+    key = next((key for key in checks if key in as_mapping(proof, "the lower bound")), "family")
     record = as_record(proof, "the lower bound", ["lemmas", key])
     theory = Theory(Families(system, Meter(allowance(system, proof))))
-    for group in read_list(record["lemmas"], "the lemmas", theory.families.meter):
-        theory.prove(group)
-    bound = (check_loop if key == "loop" else check_family)(theory, record[key])
+    with in_proportion(system, proof):
+        for group in read_list(record["lemmas"], "the lemmas", theory.families.meter):
+            theory.prove(group)
+        bound = checks[key](theory, record[key])
     check_start(theory.families, goal, bound.start)
     if theory.runs_out:
         if bound.start.flags & VARIABLE and system.evaluation == "full":
@@ -215,6 +230,25 @@ def check_family(theory: Theory, value: Json) -> LowerBound:
     return LowerBound(growth(family.size, family.cost), start, family, theory)
 
 
+def check_halving(theory: Theory, value: Json) -> LowerBound:
+    """T(2n + 1) ≥ a·T(n) + q(n), with q of degree d and a ≥ 2ᵈ, gives Ω(nᵈ·log n)."""
+    families, meter = theory.families, theory.families.meter
+    record = as_record(value, "the halving", ["lemma", "cost"])
+    theory.prove([record["lemma"]], halving=True)
+    number, lemma, step = len(theory.lemmas) - 1, theory.lemmas[-1], theory.cases[-1][-1]
+    uses = [event for event in step.events if event.kind == "lemma" and event.number == number]
+    if any((event.before, event.after) != (lemma.term, lemma.result) for event in uses):
+        raise Rejected("half", "the member 2n + 1 may rest on the member n alone")
+    cost, size = read_count(record["cost"], (0,), meter), families.size(lemma.term)
+    if not is_at_least(step.cost, cost, step.named, meter):
+        raise Rejected("level", "a level of the recursion may cost less than is claimed")
+    own = growth(size, cost)
+    if own.kind != "polynomial" or not own.degree or len(uses) < 2**own.degree:
+        raise Rejected("copies", "the levels of the recursion may cost less and less")
+    reason = Halving(number, size, cost, len(uses))
+    return LowerBound(logarithmic(own.degree), lemma.term, reason, theory)
+
+
 def growth(size: Count, cost: Count) -> Growth:
     """Terms of size a·n + c that cost about nᵏ·bⁿ give Ω(nᵏ·b^(n/a)), since crc and cdc rise."""
     ranked = [((m[0][2], m[0][1]) if m else (1, 0), c) for m, c in cost.terms.items()]
@@ -222,7 +256,7 @@ def growth(size: Count, cost: Count) -> Growth:
     if coefficient <= 0:
         raise Rejected("growth", "the cost is not positive in the end")
     slope = int(size.at(1) - size.at(0))
-    if not size.is_linear or (cost.parameters and not slope):
+    if not size.function.is_linear or (cost.parameters and not slope):
         raise Rejected("size", "the size of the start terms must be linear in n")
     if base > 1 and (slope > MOST_SYMBOLS or bits(base) > BASE_BITS):
         raise TooLarge("the base of the bound has too many digits")

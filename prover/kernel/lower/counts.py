@@ -1,110 +1,134 @@
 """Counts: sums of terms c·Π pᵏ·bᵖ over natural parameters p, with rational c and b ≥ 1.
 
-They state costs, and how often a context is iterated. Parameters are numbered; 0 is n.
+They state costs, and how often a context is iterated. Parameters are numbered; 0 is n. A count is a
+function of kernel/algebra, which does all arithmetic and the sign test. That writes bᵖ by the atom
+bᵖ − 1; `terms` multiplies those out, as certificates and recurrences have them.
 """
 
 from collections.abc import Collection, Iterable, Mapping
 from fractions import Fraction
 
+from prover.kernel.algebra import functions
+from prover.kernel.algebra.compare import holds
+from prover.kernel.algebra.functions import (
+    ONE,
+    UNKNOWN,
+    VARIABLE,
+    Atom,
+    Exponential,
+    Function,
+    Unknown,
+    Variable,
+)
+from prover.kernel.algebra.functions import Rational as Rational
 from prover.kernel.errors import Rejected
-from prover.kernel.lower.limits import BITS, DEGREE, Meter, TooLarge
+from prover.kernel.lower.limits import Meter
 
-Rational = int | Fraction
 Factor = tuple[int, int, Rational]
 """(p, k, b) stands for pᵏ·bᵖ."""
-Monomial = tuple[Factor, ...]
-"""At most one factor for each parameter, in their order, and none that is 1."""
+Factors = tuple[Factor, ...]
+"""At most one for each parameter, in their order, and none that is 1."""
 
 
 class Count:
-    __slots__ = ("terms",)
+    __slots__ = ("_terms", "function")
 
-    def __init__(self, terms: Iterable[tuple[Monomial, Rational]] = ()) -> None:
-        merged: dict[Monomial, Rational] = {}
-        for monomial, c in terms:
-            if monomial in merged:
-                c += merged.pop(monomial)
-                if c.denominator.bit_length() > 2 * BITS:
-                    raise TooLarge("a count has too long a number")
-            if c:
-                merged[monomial] = c if c.denominator != 1 else c.numerator
-        self.terms: Mapping[Monomial, Rational] = merged
+    def __init__(self, function: Function = functions.ZERO) -> None:
+        """No monomial of the function has two exponentials of one parameter."""
+        self.function = function
+        self._terms: Mapping[Factors, Rational] | None = None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Count) and self.terms == other.terms
+        return isinstance(other, Count) and self.function.terms == other.function.terms
 
     def __hash__(self) -> int:
-        return hash(frozenset(self.terms.items()))
+        return hash(self.function)
 
     def __bool__(self) -> bool:
-        return bool(self.terms)
+        return bool(self.function.terms)
 
     def __add__(self, other: "Count | Rational") -> "Count":
-        more = other.terms.items() if isinstance(other, Count) else [((), other)]
-        return Count([*self.terms.items(), *more]) if other else self
+        return Count(self.function + as_function(other)) if other else self
 
     def __sub__(self, other: "Count | Rational") -> "Count":
-        return self + other * -1
+        return Count(self.function - as_function(other)) if other else self
 
     def __mul__(self, other: "Count | Rational") -> "Count":
-        if not isinstance(other, Count):
-            return Count([(m, c * other) for m, c in self.terms.items()])
-        pairs = other.terms.items()
-        return Count([(product(m, k), c * d) for m, c in self.terms.items() for k, d in pairs])
+        if isinstance(other, Count):
+            return merged(self.function * other.function)
+        return Count(self.function.scaled(other))
+
+    @property
+    def terms(self) -> Mapping[Factors, Rational]:
+        if self._terms is None:
+            self._terms = multiplied_out(self.function)
+        return self._terms
 
     @property
     def constant(self) -> Rational:
-        return self.terms.get((), 0)
+        """The value when every parameter is 0."""
+        return self.function.terms.get((), 0)
 
     @property
     def parameters(self) -> list[int]:
-        return sorted({p for monomial in self.terms for p, _, _ in monomial})
+        return sorted({number(atom) for m in self.function.terms for atom in m})
 
     @property
     def is_natural(self) -> bool:
         """Whether it is a polynomial with natural coefficients."""
-        for monomial, c in self.terms.items():
-            if c < 0 or c.denominator != 1:
+        for m, c in self.function.terms.items():
+            if c < 0 or c.denominator != 1 or (m and m[-1].tag != VARIABLE):
                 return False
-            for _, _, b in monomial:
-                if b != 1:
-                    return False
         return True
-
-    @property
-    def is_linear(self) -> bool:
-        return all(not m or (len(m) == 1 and m[0][1:] == (1, 1)) for m in self.terms)
 
     def at(self, n: int) -> Rational:
         """The value when every parameter is n."""
         value: Rational = 0
-        for monomial, c in self.terms.items():
-            for _, k, b in monomial:
+        for factors, c in self.terms.items():
+            for _, k, b in factors:
                 c *= n**k * b**n
             value += c
         return value
 
     def substitute(self, values: Mapping[int, "Count"], meter: Meter) -> "Count":
-        terms: list[tuple[Monomial, Rational]] = []
-        images: dict[Factor, Count] = {}
-        for monomial, c in self.terms.items():
-            meter.spend(2 + len(monomial))
-            term = Count([(tuple([f for f in monomial if f[0] not in values]), c)])
-            for factor in monomial:
-                p, k, b = factor
-                if p in values:
-                    if factor not in images:
-                        image = values[p] if b == 1 else power(b, values[p])
-                        for _ in range(k - (b == 1)):
-                            image = times(image, values[p], meter)
-                        images[factor] = image
-                    term = times(term, images[factor], meter)
-            terms += term.terms.items()
-        return Count(terms)
+        def image(atom: Atom) -> Function | None:
+            value = values.get(number(atom))
+            if value is None:
+                return None
+            meter.spend(2 * weight(value))
+            if isinstance(atom, Exponential):
+                return power(atom.base, value).function - ONE
+            return value.function
+
+        replaced = self.function.replace(image)
+        meter.spend(2 * len(self.function.terms))
+        if replaced is self.function:
+            return self
+        count = merged(replaced)
+        meter.spend(weight(count))
+        return count
+
+
+def number(atom: Atom) -> int:
+    """Of the parameter in p or bᵖ − 1."""
+    variable = atom.exponent[0] if isinstance(atom, Exponential) else atom
+    return variable.argument if isinstance(variable, Variable) else -1
+
+
+def as_function(value: Count | Rational) -> Function:
+    return value.function if isinstance(value, Count) else functions.constant(value)
+
+
+def constant(c: Rational) -> Count:
+    return Count(functions.constant(c))
+
+
+def parameter(p: int) -> Count:
+    return Count(functions.variable(p, 0))
 
 
 def total(counts: Iterable[Count]) -> Count:
-    return Count([term for count in counts for term in count.terms.items()])
+    return Count(functions.total(count.function for count in counts))
 
 
 def times(left: Count, right: Count, meter: Meter) -> Count:
@@ -112,22 +136,49 @@ def times(left: Count, right: Count, meter: Meter) -> Count:
     return left * right
 
 
-def constant(c: Rational) -> Count:
-    return Count([((), c)])
+def power(base: Rational, exponent: Count) -> Count:
+    """b^(c + Σ kₚ·p), for an integer c and natural kₚ."""
+    c, slope = exponent.constant, exponent - exponent.constant
+    if not (c.denominator == 1 and slope.is_natural and slope.function.is_linear):
+        raise Rejected("exponent", "a parameter in an exponent must get a linear value")
+    scale = Fraction(functions.raised(base, abs(int(c))))
+    return Count(functions.power(base, slope.function).scaled(scale if c >= 0 else 1 / scale))
 
 
-def parameter(p: int) -> Count:
-    return Count([(((p, 1, 1),), 1)])
+def from_terms(terms: Iterable[tuple[Factors, Rational]]) -> Count:
+    def summand(factors: Factors, c: Rational) -> Function:
+        variables = [Variable(VARIABLE, p, 0) for p, k, _ in factors for _ in range(k)]
+        product = Function({tuple(variables): c})
+        for p, _, b in factors:
+            if b != 1:
+                product *= functions.power(b, functions.variable(p, 0))
+        return product
+
+    return Count(functions.total(summand(*term) for term in terms))
 
 
-def product(left: Monomial, right: Monomial) -> Monomial:
-    if not left or not right:
-        return left or right
-    factors: dict[int, Factor] = {}
-    for p, k, b in left + right:
-        _, j, a = factors.get(p, (p, 0, 1))
-        factors[p] = (p, j + k, a * b)
-    return tuple(sorted(factors.values()))
+def multiplied_out(function: Function) -> dict[Factors, Rational]:
+    terms: dict[Factors, Rational] = {}
+    for monomial, c in function.terms.items():
+        parts: list[tuple[dict[int, tuple[int, Rational]], Rational]] = [({}, c)]
+        for atom in monomial:
+            p = number(atom)
+            degree, base = (0, atom.base) if isinstance(atom, Exponential) else (1, 1)
+            lesser = [] if degree else [(own, -d) for own, d in parts]
+            grown = [(own, *own.get(p, (0, 1)), d) for own, d in parts]
+            parts = [({**own, p: (k + degree, b * base)}, d) for own, k, b, d in grown] + lesser
+            functions.Allowance().spend(len(lesser))
+        for own, d in parts:
+            factors = tuple([(p, *own[p]) for p in sorted(own)])
+            terms[factors] = terms.get(factors, 0) + d
+    return {m: c if c.denominator != 1 else c.numerator for m, c in terms.items() if c}
+
+
+def merged(function: Function) -> Count:
+    """With (aᵖ − 1)(bᵖ − 1) written by (ab)ᵖ − 1, so that equal counts look the same."""
+    if any(len(m) > 1 and m[-2].tag != VARIABLE for m in function.terms):
+        return from_terms(multiplied_out(function).items())
+    return Count(function)
 
 
 def bits(c: Rational) -> int:
@@ -135,52 +186,19 @@ def bits(c: Rational) -> int:
 
 
 def weight(count: Count) -> int:
-    """The work of reading the count once. Raises TooLarge if it is past a limit."""
+    """The work of reading the count once."""
     units = 0
-    for monomial, c in count.terms.items():
-        longest = c.bit_length() if isinstance(c, int) else bits(c)
-        for _, k, b in monomial:
-            if k > DEGREE:
-                raise TooLarge("a count has too high a degree")
-            if b != 1:
-                longest = max(longest, bits(b))
-        if longest > BITS:
-            raise TooLarge("a count has too long a number")
-        units += 1 + len(monomial) // 2 + longest // 128
+    for m, c in count.function.terms.items():
+        units += 1 + len(m) // 2 + (c.bit_length() if isinstance(c, int) else bits(c)) // 128
     return units
 
 
-def power(base: Rational, exponent: Count) -> Count:
-    """b^(c + Σ kₚ·p) = bᶜ·Π (b^kₚ)ᵖ, for an integer c and natural kₚ."""
-    c, slope = exponent.constant, exponent - exponent.constant
-    if not (c.denominator == 1 and slope.is_natural and slope.is_linear):
-        raise Rejected("exponent", "a parameter in an exponent must get a linear value")
-    if any(abs(int(k)) * bits(base) > BITS for k in exponent.terms.values()):
-        raise TooLarge("a power has too many digits")
-    factors = sorted((m[0][0], 0, base ** int(k)) for m, k in slope.terms.items())
-    return Count([(tuple(factors), Fraction(base) ** int(c))])
-
-
 def is_nonnegative(count: Count, meter: Meter, reals: Collection[int] = ()) -> bool:
-    """A sufficient test for count ≥ 0. The parameters in `reals` need only be reals ≥ 0.
-
-    Each monomial in the reals must have a coefficient q ≥ 0. For a natural p, induction gives
-    that from q(0) ≥ 0 and q(p + 1) - b·q(p) ≥ 0. With b the least base of p in q, the
-    difference is simpler than q.
-    """
-    parts: dict[Monomial, list[tuple[Monomial, Rational]]] = {}
-    for monomial, c in count.terms.items():
-        natural = tuple(f for f in monomial if f[0] not in reals)
-        parts.setdefault(tuple(f for f in monomial if f[0] in reals), []).append((natural, c))
-    goals = [Count(terms) for terms in parts.values()]
-    while goals:
-        q = goals.pop()
-        if all(c > 0 for c in q.terms.values()):
-            continue
-        if not q.parameters:
-            return False
-        p = q.parameters[0]
-        least = min(next((b for r, _, b in m if r == p), 1) for m in q.terms)
-        goals.append(q.substitute({p: parameter(p) + 1}, meter) - q * least)
-        goals.append(q.substitute({p: Count()}, meter))
-    return True
+    """A sufficient test for count ≥ 0. The parameters in `reals` need only be reals ≥ 0, as the
+    algebra's unknowns are."""
+    meter.spend(weight(count))
+    if count.function.is_nonnegative:
+        return True
+    meter.spend(10 * weight(count))
+    unknowns = {p: functions.of(Unknown(UNKNOWN, p)) for p in reals}
+    return holds(count.function.substitute(lambda x: unknowns.get(x.argument)))

@@ -22,7 +22,7 @@ from prover.kernel.lower.notation import (
     read_natural,
     read_position,
 )
-from prover.kernel.lower.reduction import Event, Reduction
+from prover.kernel.lower.steps import Event, Reduction
 
 MOST_PARAMETERS = 16
 MOST_CASES = 1000
@@ -107,7 +107,8 @@ class Theory:
             raise Rejected("order", f"lemma {number} is cited before it is stated")
         return number, self.lemmas[number]
 
-    def prove(self, group: Json) -> None:
+    def prove(self, group: Json, halving: bool = False) -> None:
+        """With `halving`, the cases are 0 and 2n + 1, and the caller must see to the rest."""
         keys = ["parameters", "term", "result", "cost", "outputs", "cases"]
         entries = read_list(group, "a group of lemmas", self.families.meter)
         records = [as_record(entry, "a lemma", keys) for entry in entries]
@@ -119,6 +120,10 @@ class Theory:
                 raise Malformed(f"a lemma needs from 1 to {MOST_CASES} cases")
             d = len(cases) - 1
             ns = [*map(constant, range(d)), parameter(0) + d]
+            if halving:
+                if (d, lemma.parameters, lemma.cost, lemma.outputs) != (1, 1, Count(), ()):
+                    raise Malformed("a halving has two cases, one parameter, no cost, no outputs")
+                ns[1] += parameter(0)
             self.cases.append(
                 tuple(self._case(lemma, n, c) for n, c in zip(ns, cases, strict=True))
             )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from prover.kernel.errors import Malformed
+from prover.kernel.algebra.allowance import TooLarge as TooLarge
 from prover.kernel.fields import Json
 from prover.rewriting.system import System
 
@@ -13,13 +13,6 @@ WORK_PER_VALUE = 100
 UNLIMITED = 1 << 62
 INDEX = 100_000
 """The greatest number of a parameter, variable, lemma or argument."""
-DEGREE = 200
-BITS = 4_000
-"""Of the numerator and of the denominator of any number."""
-
-
-class TooLarge(Malformed):
-    """The certificate is past a limit."""
 
 
 class Meter:

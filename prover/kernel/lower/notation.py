@@ -2,11 +2,12 @@
 
 from collections.abc import Container
 
+from prover.kernel.algebra.functions import MAX_DEGREE
 from prover.kernel.errors import Malformed
 from prover.kernel.fields import Json, as_integer, as_list, as_rational, as_record, as_text
-from prover.kernel.lower.counts import Count, Factor, Monomial, Rational
+from prover.kernel.lower.counts import Count, Factor, Factors, Rational, from_terms
 from prover.kernel.lower.families import OPEN, Application, Families, Node
-from prover.kernel.lower.limits import DEGREE, INDEX, Meter
+from prover.kernel.lower.limits import INDEX, Meter
 from prover.rewriting.terms import Position
 
 UNKNOWN = {"unknown": True}
@@ -32,21 +33,22 @@ def read_number(value: Json, what: str) -> Rational:
 
 
 def read_count(value: Json, scope: Container[int], meter: Meter) -> Count:
-    terms: list[tuple[Monomial, Rational]] = []
+    terms: list[tuple[Factors, Rational]] = []
     for entry in read_list(value, "a count", meter):
         coefficient, factors = as_list(entry, "a term of a count", 2)
         monomial: dict[int, Factor] = {}
         for factor in read_list(factors, "the factors of a count", meter):
             p, k, b = as_list(factor, "a factor", 3)
-            p, k = read_index(p, "a parameter"), as_integer(k, "a degree", 0, DEGREE)
+            p, k = read_index(p, "a parameter"), as_integer(k, "a degree", 0, MAX_DEGREE)
             b = read_number(b, "a base")
             if p not in scope:
                 raise Malformed(f"parameter {p} is not in scope")
             if p in monomial or b < 1 or (k, b) == (0, 1):
                 raise Malformed("factors must grow, each with a parameter of its own")
             monomial[p] = (p, k, b)
+        meter.spend(sum(k for _, k, _ in monomial.values()) // 2)
         terms.append((tuple(sorted(monomial.values())), read_number(coefficient, "a coefficient")))
-    return Count(terms)
+    return from_terms(terms)
 
 
 def read_natural(value: Json, scope: Container[int], meter: Meter) -> Count:

@@ -64,6 +64,11 @@ def family_proof(system: System, claim: Claim, instance: Instance) -> Json:
     return {"lemmas": writer.lemmas(), "family": family}
 
 
+def halving_proof(system: System, claim: Claim, cost: Count) -> Json:
+    *lemmas, (last,) = Writer(system, [claim]).lemmas()
+    return {"lemmas": lemmas, "halving": {"lemma": last, "cost": write_count(cost)}}
+
+
 @dataclass(frozen=True)
 class Route:
     """Steps that end with an instance of the looping term at a position."""

@@ -1,6 +1,6 @@
 """What a call on values costs, measured fast. It only steers the search; nothing trusts it.
 
-The run is the one that `evaluation` follows eagerly. Each function is compiled to Python when it
+The run is the one that `runs` follows eagerly. Each function is compiled to Python when it
 is first called. A value is a number, equal values are equal numbers, and every call is remembered,
 so that similar inputs share their work. No name from the file enters the Python source.
 
@@ -15,7 +15,7 @@ from itertools import count
 from operator import length_hint
 from typing import Any
 
-from prover.kernel.lower.reduction import comparisons
+from prover.kernel.lower.steps import comparisons
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Term, Var, fold
 

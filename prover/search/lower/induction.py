@@ -15,7 +15,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from prover.kernel.errors import Rejected
-from prover.kernel.lower.counts import Count, constant, parameter
+from prover.kernel.lower.counts import Count, constant, from_terms, parameter
 from prover.kernel.lower.families import (
     ITERATED,
     LIVE,
@@ -27,9 +27,11 @@ from prover.kernel.lower.families import (
 )
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
 from prover.kernel.lower.limits import TooLarge
+from prover.search.lower.accounts import Accounts
 from prover.search.lower.claims import Citation, Claim
-from prover.search.lower.costs import Accounts
-from prover.search.lower.evaluation import (
+from prover.search.lower.recurrences import N, rank
+from prover.search.lower.recursion import Recursion
+from prover.search.lower.runs import (
     HERE,
     Evaluator,
     Manner,
@@ -39,8 +41,6 @@ from prover.search.lower.evaluation import (
     is_blocked,
     then,
 )
-from prover.search.lower.recurrences import N, rank
-from prover.search.lower.recursion import Recursion
 from prover.search.lower.shapes import (
     abstracted,
     find_instance,
@@ -439,5 +439,5 @@ def interpolate(counts: Sequence[Count]) -> Count | None:
     if d - a + (b - c) * 3 or any(p >= MOST_PARAMETERS for e in counts for p in e.parameters):
         return None
     polynomial = a + (b - a) * N + (c - b * 2 + a) * N * (N - 1) * Fraction(1, 2)
-    whole = Count((m, int(k)) for m, k in polynomial.terms.items())
+    whole = from_terms((m, int(k)) for m, k in polynomial.terms.items())
     return whole if polynomial.is_natural else None

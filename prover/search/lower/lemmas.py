@@ -12,14 +12,14 @@ from prover.kernel.lower.counts import Count, constant
 from prover.kernel.lower.families import TRIED, Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
 from prover.search.lower.claims import Citation, Claim, Instance, family_proof
-from prover.search.lower.evaluation import Manner, Run, Scope
 from prover.search.lower.induction import Inventor
 from prover.search.lower.preferences import has_choice
-from prover.search.lower.progress import Progress
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.runaways import runaways
+from prover.search.lower.runs import Manner, Run, Scope
 from prover.search.lower.shapes import head
+from prover.search.lower.standing import Standing
 from prover.search.lower.starts import Starts
 from prover.search.task import Found, Task
 
@@ -33,8 +33,8 @@ OFFSET = 2
 
 
 def search(task: Task) -> Iterator[Found]:
-    progress = Progress(task)
-    if progress.is_over():
+    standing = Standing(task)
+    if standing.is_over():
         return
     nests, lazy = task.goal == "derivational", task.options["evaluation"] == "lazy"
     if lazy and task.system.evaluation != "full":
@@ -50,40 +50,40 @@ def search(task: Task) -> Iterator[Found]:
         return
     total = work = task.options["work"] * WORK_UNIT
     for start in starts:
-        if work <= 0 or progress.is_over():
+        if work <= 0 or standing.is_over():
             return
-        if not progress.matters(head(start)):
+        if not standing.matters(head(start)):
             continue
         meter.left = allowed = min(work, total // SHARE)
         with suppress(TooLarge):
-            for proof in proofs(inventor, start, progress):
-                yield from progress.offer(proof)
+            for proof in proofs(inventor, start, standing):
+                yield from standing.offer(proof)
         work -= allowed - meter.left + OVERHEAD
         meter.left = UNLIMITED
-        for proof in by_products(inventor, progress):
-            yield from progress.offer(proof)
+        for proof in by_products(inventor, standing):
+            yield from standing.offer(proof)
 
 
-def proofs(inventor: Inventor, start: Node, progress: Progress) -> Iterator[Json]:
+def proofs(inventor: Inventor, start: Node, standing: Standing) -> Iterator[Json]:
     """From all members of the family, and from every second or third one."""
-    before = progress.best()
+    before = standing.best()
     for stride in (1, 2, 3):
-        if stride == 3 and (progress.best() is not before or not inventor.conditional):
+        if stride == 3 and (standing.best() is not before or not inventor.conditional):
             return
         inventor.unfinished.clear()
-        if not is_promising(inventor, start, progress.best()):
+        if not is_promising(inventor, start, standing.best()):
             return
-        if stride == 1 and progress.ceiling() == INFINITE and inventor.unfinished:
+        if stride == 1 and standing.ceiling() == INFINITE and inventor.unfinished:
             yield from runaways(
                 inventor, inventor.families.substitute(start, {0: constant(OFFSET)})
             )
         inventor.retries.clear()
         members = inventor.families.substitute(start, {0: N * stride + OFFSET})
-        if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
+        if proof := conclude(inventor, members, inventor.run(members, Scope()), standing):
             yield proof
 
 
-def by_products(inventor: Inventor, progress: Progress) -> Iterator[Json]:
+def by_products(inventor: Inventor, standing: Standing) -> Iterator[Json]:
     """From the new lemmas whose own terms may start, with the other parameters 0 or n."""
     families = inventor.families
     while inventor.news:
@@ -95,7 +95,7 @@ def by_products(inventor: Inventor, progress: Progress) -> Iterator[Json]:
             with suppress(CertificateError):
                 start = families.substitute(claim.term, values)
                 cost = claim.cost.substitute(values, families.meter)
-                if progress.gains(growth(families.size(start), cost), head(start)):
+                if standing.gains(growth(families.size(start), cost), head(start)):
                     yield family_proof(families.system, claim, Instance(values))
 
 
@@ -124,14 +124,14 @@ def differences(values: Sequence[int]) -> list[int]:
     return [b - a for a, b in pairwise(values)]
 
 
-def conclude(inventor: Inventor, start: Node, run: Run, progress: Progress) -> Json:
+def conclude(inventor: Inventor, start: Node, run: Run, standing: Standing) -> Json:
     """A proof of what the family costs, if that is an improvement."""
     families, accounts = inventor.families, inventor.accounts
     steps = run.steps()
     try:
         amount = accounts.cost(run.cost, steps)
         cost = accounts.expand(amount)
-        if not progress.gains(growth(families.size(start), cost), head(start)):
+        if not standing.gains(growth(families.size(start), cost), head(start)):
             return None
         if not accounts.covers(amount, cost, steps):
             return None

@@ -9,7 +9,7 @@ from prover.kernel.growth import polynomial
 from prover.kernel.lower.counts import Count
 from prover.kernel.lower.families import LIVE, Application, Families, Node, Word
 from prover.kernel.lower.limits import WORK, Meter
-from prover.kernel.lower.reduction import Reduction, comparisons
+from prover.kernel.lower.steps import Reduction, comparisons
 from prover.rewriting.terms import Position
 from prover.search.lower.claims import (
     Citation,
@@ -32,11 +32,11 @@ from prover.search.lower.narrowing import (
     subtrees,
     unifier,
 )
-from prover.search.lower.progress import Progress
 from prover.search.lower.pumping import HOLE, Letters, Pump, letters, pumps
 from prover.search.lower.recurrences import N, higher_order
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.rehearsal import Rehearsal
+from prover.search.lower.standing import Standing
 from prover.search.task import Found, Task
 
 WORK_UNIT = 1000
@@ -47,15 +47,15 @@ EFFORT = 500
 
 
 def search(task: Task) -> Iterator[Found]:
-    progress = Progress(task)
-    if progress.is_over():
+    standing = Standing(task)
+    if standing.is_over():
         return
-    loops = Loops(task, progress)
-    symbols = [f for f in task.system.defined if progress.may_start(f)]
+    loops = Loops(task, standing)
+    symbols = [f for f in task.system.defined if standing.may_start(f)]
     symbols.sort(key=lambda f: f not in loops.recursion.recursive)
     for i, derivation in enumerate(loops.narrowing.derivations(symbols, loops.worthwhile)):
         for proof in loops.proofs(derivation):
-            yield from progress.offer(proof)
+            yield from standing.offer(proof)
             if loops.is_over():
                 return
         if i % 64 == 0 and loops.is_over():
@@ -63,9 +63,9 @@ def search(task: Task) -> Iterator[Found]:
 
 
 class Loops:
-    def __init__(self, task: Task, progress: Progress) -> None:
+    def __init__(self, task: Task, standing: Standing) -> None:
         self.system = task.system
-        self.progress = progress
+        self.standing = standing
         self.nests = task.goal == "derivational"
         """Whether start terms may have defined symbols anywhere."""
         self.recursion = Recursion(task.system)
@@ -76,12 +76,12 @@ class Loops:
 
     def is_over(self) -> bool:
         """No loop gives a polynomial above the linear."""
-        if self.progress.is_over():
+        if self.standing.is_over():
             return True
-        return self.progress.ceiling().kind == "polynomial" and not self.wants(1)
+        return self.standing.ceiling().kind == "polynomial" and not self.wants(1)
 
     def wants(self, degree: int, f: str | None = None) -> bool:
-        return self.progress.improves(polynomial(degree), f)
+        return self.standing.improves(polynomial(degree), f)
 
     def worthwhile(self, d: Derivation) -> bool:
         """Whether a loop may come of it, or any step at all is still wanted."""
@@ -120,7 +120,7 @@ class Loops:
             return
         self.narrowing.work -= 4 * len(copies)
         for pump in pumps(d.anchor, copies, 1 if self.wants(1, d.anchor[0]) else 2):
-            best = self.progress.best()
+            best = self.standing.best()
             if best is None or best.kind == "polynomial" or pump.base > float(best.base) + 1e-3:
                 with suppress(CertificateError):
                     yield from self.decreasing(d, pump)

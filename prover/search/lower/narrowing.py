@@ -17,7 +17,7 @@ from itertools import count
 from math import log2
 from typing import Any
 
-from prover.kernel.lower.reduction import comparisons
+from prover.kernel.lower.steps import comparisons
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Position, Term, Var
 from prover.search.lower.claims import Move, Step

@@ -115,6 +115,11 @@ class Gauge:
             return Rate(max(1, ceil(steepness - (0.1 if steepness < 2 else 0.3))))
         return Rate(inf, 2 ** min(64.0, (log2(c) - log2(max(1, b))) / (2 * n) / slope(sketch)))
 
+    def falls_short(self, sketch: Sketch, rate: Rate) -> bool:
+        """Whether doubling n raises the cost by much less than the rate says, as for n·log n."""
+        before, after = (self.compiled.cost(self.tally(sketch, n) or 0) for n in MEMBERS[-2:])
+        return bool(0 < after < 0.75 * 2**rate.degree * before)
+
 
 def order(before: int, after: int) -> int:
     """From the uses at n, and the greater number at 2n."""

@@ -13,9 +13,10 @@ from math import ceil, floor, prod
 
 from prover.kernel.lower.counts import (
     Count,
-    Monomial,
+    Factors,
     Rational,
     constant,
+    from_terms,
     is_nonnegative,
     parameter,
     power,
@@ -54,7 +55,7 @@ def rank(count: Count) -> tuple[Rational, int]:
     return max(map(monomial_rank, count.terms), default=(1, 0))
 
 
-def monomial_rank(monomial: Monomial) -> tuple[Rational, int]:
+def monomial_rank(monomial: Factors) -> tuple[Rational, int]:
     return prod(b for _, _, b in monomial), sum(k for _, k, _ in monomial)
 
 
@@ -81,7 +82,7 @@ def plainer(solution: Count, r: Recurrence, meter: Meter) -> Count:
     if rank(solution)[0] == 1 or all(c.denominator < 100 for c in solution.terms.values()):
         return solution
     leading = max(solution.terms, key=monomial_rank)
-    plain = Count([(leading, rounded(solution.terms[leading]))])
+    plain = from_terms([(leading, rounded(solution.terms[leading]))])
     plain += min(0, floor(r.base.at(0) - plain.at(0)))
     slacks = (
         r.base - plain.substitute({0: Count()}, meter),
@@ -97,7 +98,7 @@ def rounded(c: Rational) -> Rational:
 
 def excess(count: Count, other: Count) -> Count:
     """Where the count's coefficients are above the other's, by how much."""
-    return Count((m, c) for m, c in (count - other).terms.items() if c > 0)
+    return from_terms((m, c) for m, c in (count - other).terms.items() if c > 0)
 
 
 def in_n_alone(r: Recurrence, meter: Meter) -> Recurrence:
@@ -116,17 +117,17 @@ def first_order(r: Recurrence, meter: Meter) -> Count | None:
     for _ in range(MOST_ROUNDS + len(pending)):
         if pending:
             others, c = pending.pop()
-            a = r.called(Count([(others, 1)]), meter).terms.get(others, 0)
-            part = Count([(others, c)]) * exponential(a) if a >= 1 else Count()
+            a = r.called(from_terms([(others, 1)]), meter).terms.get(others, 0)
+            part = from_terms([(others, c)]) * exponential(a) if a >= 1 else Count()
         elif residue:
             monomial = max(residue.terms, key=lambda m: (monomial_rank(without_n(m)), m))
             others, c = without_n(monomial), Fraction(residue.terms[monomial])
             _, k, b = monomial[0] if others != monomial else (0, 0, 1)
-            a = r.called(Count([(others, 1)]), meter).terms.get(others, 0)
+            a = r.called(from_terms([(others, 1)]), meter).terms.get(others, 0)
             if a < 1:
-                residue -= Count([(monomial, c)])
+                residue -= from_terms([(monomial, c)])
                 continue
-            part = Count([(monomial, c / (b - a) if a != b else c / (a * (k + 1)))])
+            part = from_terms([(monomial, c / (b - a) if a != b else c / (a * (k + 1)))])
             if a == b:
                 part *= N
             part -= part.substitute({0: Count()}, meter) * exponential(a)
@@ -137,7 +138,7 @@ def first_order(r: Recurrence, meter: Meter) -> Count | None:
     return None
 
 
-def without_n(monomial: Monomial) -> Monomial:
+def without_n(monomial: Factors) -> Factors:
     return tuple(factor for factor in monomial if factor[0])
 
 

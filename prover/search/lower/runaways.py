@@ -12,9 +12,9 @@ from prover.kernel.lower.counts import Count
 from prover.kernel.lower.families import LIVE, Application, Families, Node
 from prover.kernel.lower.limits import TooLarge
 from prover.search.lower.claims import Citation, Claim, Route, loop_proof
-from prover.search.lower.evaluation import Run, Scope
 from prover.search.lower.induction import Inventor
 from prover.search.lower.recurrences import N
+from prover.search.lower.runs import Run, Scope
 from prover.search.lower.shapes import fit, head
 
 FEWEST_CALLS = 8

@@ -5,7 +5,7 @@ from functools import partial
 from itertools import pairwise
 from math import gcd, inf
 
-from prover.kernel.lower.counts import Count, Monomial, parameter
+from prover.kernel.lower.counts import Count, Factors, from_terms, parameter
 from prover.kernel.lower.families import (
     ITERATED,
     LIVE,
@@ -138,7 +138,7 @@ def solve_exponents(
             if len(unknown) == 1 and (c := left.terms.get(((unknown[0], 1, 1),))):
                 p = unknown[0]
                 rest = right - left.substitute({**values, p: Count()}, families.meter)
-                value = Count((m, d // c) for m, d in rest.terms.items())
+                value = from_terms((m, d // c) for m, d in rest.terms.items())
                 break
         if not value.is_natural:
             return None
@@ -206,7 +206,7 @@ def rolled(families: Families, node: Node) -> Iteration | None:
 
 def related(exponents: Sequence[Count], kinds: Sequence[object]) -> list[Count]:
     """One parameter for each set of exponents of one kind that have a part in common."""
-    columns: dict[tuple[Monomial, object], list[int]] = {}
+    columns: dict[tuple[Factors, object], list[int]] = {}
     for i, exponent in enumerate(exponents):
         for monomial, c in exponent.terms.items():
             columns.setdefault((monomial, kinds[i]), [0] * len(exponents))[i] = int(c)

@@ -21,7 +21,7 @@ from prover.kernel.lower.families import (
     Variable,
 )
 from prover.kernel.lower.limits import TooLarge
-from prover.kernel.lower.reduction import comparisons
+from prover.kernel.lower.steps import comparisons
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import App, Position, Term
 from prover.search.lower.claims import Citation, Claim, Move, Step

@@ -18,17 +18,18 @@ from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
 from prover.search.lower.claims import ANY
 from prover.search.lower.compiled import Compiled
 from prover.search.lower.domains import argument_domains
-from prover.search.lower.evaluation import Manner, Scope
+from prover.search.lower.halvings import halvings
 from prover.search.lower.induction import Inventor
 from prover.search.lower.lemmas import OFFSET, by_products, conclude
 from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, word_of
 from prover.search.lower.populations import ENDLESS, NOTHING, Gauge, Population, Rate
 from prover.search.lower.preferences import preferences
-from prover.search.lower.progress import Progress
 from prover.search.lower.pumping import HOLE
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.runaways import runaways
+from prover.search.lower.runs import Manner, Scope
+from prover.search.lower.standing import Standing
 from prover.search.lower.starts import filler
 from prover.search.task import Found, Task
 
@@ -45,16 +46,16 @@ MEMBERS = (N + OFFSET, N * 2 + 2 * OFFSET, N * 3 + OFFSET)
 
 
 def search(task: Task) -> Iterator[Found]:
-    progress = Progress(task)
-    progress.is_over()
+    standing = Standing(task)
+    standing.is_over()
     if not task.system.is_overapproximated:
-        yield from Inputs(task, progress).search(task.options["work"] * WORK_UNIT)
+        yield from Inputs(task, standing).search(task.options["work"] * WORK_UNIT)
 
 
 class Inputs:
-    def __init__(self, task: Task, progress: Progress) -> None:
+    def __init__(self, task: Task, standing: Standing) -> None:
         system = task.system
-        self.progress = progress
+        self.standing = standing
         self.recursion = Recursion(system)
         self.families = Families(system, Meter(UNLIMITED))
         self.filler, ground = filler(self.families)
@@ -66,7 +67,7 @@ class Inputs:
         self.populations = {
             f: Population(f, self.gauge, mutator)
             for f in self.recursion.component
-            if f in domains and progress.may_start(f)
+            if f in domains and standing.may_start(f)
         }
         self.proving = 0
         self.failures = dict.fromkeys(self.populations, 0)
@@ -77,20 +78,20 @@ class Inputs:
         return self.gauge.work + self.proving
 
     def search(self, work: int) -> Iterator[Found]:
-        depth, progress = self.recursion.depth, self.progress
+        depth, standing = self.recursion.depth, self.standing
         unseen = list(reversed(self.populations))
         queue = [(0.0, -depth[f], -i, f) for i, f in enumerate(self.populations) if depth[f]]
         heapq.heapify(queue)
         looking = 0
         while (unseen or queue) and self.work < work:
-            progress.is_over()
+            standing.is_over()
             before = self.work
             if unseen and (not queue or looking <= HEAD_START + self.work // 2):
                 yield from self.look(unseen.pop())
                 looking += self.work - before
                 continue
             spent, *order, f = heapq.heappop(queue)
-            if progress.is_open(f):
+            if standing.is_open(f):
                 self.populations[f].sow(SEEDS // 2, 0.8)
                 self.populations[f].breed(ROUND)
                 self.failures[f] -= self.work - before
@@ -99,34 +100,34 @@ class Inputs:
 
     def weight(self, f: str) -> float:
         """Its share of the work. A degree above the depth of its recursions is rare."""
-        progress, best = self.progress, self.progress.best()
-        if not progress.matters(f):
+        standing, best = self.standing, self.standing.best()
+        if not standing.matters(f):
             return 0.3
-        likely = self.recursion.depth[f] > rate_of(best).degree or progress.ceiling(f) < INFINITE
+        likely = self.recursion.depth[f] > rate_of(best).degree or standing.ceiling(f) < INFINITE
         return self.recursion.depth[f] * (3 if likely else 1)
 
     def look(self, f: str) -> Iterator[Found]:
         large = 0.8 if self.recursion.depth[f] else 0
         for _ in range(3):
-            if not self.progress.is_open(f):
+            if not self.standing.is_open(f):
                 break
             self.populations[f].sow(SEEDS if large else 3, large)
             yield from self.prove_costliest(f)
-            if rate_of(self.progress.best(f)).degree >= bool(large):
+            if rate_of(self.standing.best(f)).degree >= bool(large):
                 break
 
     def prove_costliest(self, f: str) -> Iterator[Found]:
         """Until one is proved, or failed proofs have taken more work than the search."""
-        progress, before = self.progress, self.work
-        best = progress.best(f)
+        standing, before = self.standing, self.work
+        best = standing.best(f)
         self.failures[f] = max(self.failures[f], -PROOF_WORK)
         if self.failures[f] > 0:
             return
         for sketch, rate in self.populations[f].costliest(rate_of(best)):
-            progress.is_over()
+            standing.is_over()
             if rate != NOTHING:
                 yield from self.prove(sketch, rate)
-            if progress.best(f) != best:
+            if standing.best(f) != best:
                 return
             if self.failures[f] + self.work - before > 0:
                 break
@@ -134,9 +135,9 @@ class Inputs:
 
     def prove(self, sketch: Sketch, rate: Rate) -> Iterator[Found]:
         """The first try builds on all earlier lemmas, and the others start afresh."""
-        start, meter, progress = self.node(sketch), self.families.meter, self.progress
+        start, meter, standing = self.node(sketch), self.families.meter, self.standing
         for again, n in enumerate(MEMBERS):
-            if again and rate_of(progress.best(sketch[0])).degree >= rate.degree:
+            if again and rate_of(standing.best(sketch[0])).degree >= rate.degree:
                 return
             inventor = copy(self.inventor) if again else self.inventor
             if again:
@@ -145,16 +146,19 @@ class Inputs:
             meter.left = PROOF_WORK
             with suppress(TooLarge):
                 members = self.families.substitute(start, {0: n})
-                if not again and rate >= Rate(inf) and progress.ceiling(sketch[0]) == INFINITE:
+                if not again and rate >= Rate(inf) and standing.ceiling(sketch[0]) == INFINITE:
                     first = self.families.substitute(members, {0: Count()})
                     for proof in runaways(inventor, first):
-                        yield from progress.offer(proof)
-                if proof := conclude(inventor, members, inventor.run(members, Scope()), progress):
-                    yield from progress.offer(proof)
+                        yield from standing.offer(proof)
+                if not again and 1 < rate.degree < inf and self.gauge.falls_short(sketch, rate):
+                    for proof in halvings(inventor, start):
+                        yield from standing.offer(proof)
+                if proof := conclude(inventor, members, inventor.run(members, Scope()), standing):
+                    yield from standing.offer(proof)
             self.proving += PROOF_WORK - meter.left
             meter.left = UNLIMITED
-            for proof in by_products(inventor, progress):
-                yield from progress.offer(proof)
+            for proof in by_products(inventor, standing):
+                yield from standing.offer(proof)
 
     def node(self, sketch: Sketch) -> Node:
         if sketch is HOLE:

@@ -16,7 +16,7 @@ LEFT_TO_THE_KERNEL = ("sorts", "ground", "free", "progress")
 """The checks that the search does not anticipate. Failing any other is a fault."""
 
 
-class Progress:
+class Standing:
     def __init__(self, task: Task) -> None:
         self.task = task
         self.by_function = task.goal == "runtime"

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from prover.kernel.lower.counts import Count, constant, parameter
+from prover.kernel.lower.counts import Count, constant, from_terms, parameter
 from prover.kernel.lower.lemmas import MOST_PARAMETERS, is_at_least
 from prover.kernel.lower.limits import Meter
 from prover.search.lower.claims import Claim, Step, citations
@@ -106,7 +106,7 @@ class Accounts:
 
         def known(count: Count) -> Count:
             terms = self.expand(count, unsolved).terms.items()
-            return Count((m, c) for m, c in terms if not m or m[-1][0] < MOST_PARAMETERS)
+            return from_terms((m, c) for m, c in terms if not m or m[-1][0] < MOST_PARAMETERS)
 
         calls = []
         for monomial, c in self.expand(step, unsolved).terms.items():
