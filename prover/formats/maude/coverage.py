@@ -46,10 +46,8 @@ class Coverage:
         if not all(map(is_proper, arguments)):
             return self._shown(call)
         gap = self._gap(call, self.equations)
-        if gap is not None:
-            self.direction = -1
-            gap = self._gap(call, self.equations) and gap
-        return gap and self._shown(gap)
+        self.direction = -1
+        return None if gap is None or self._gap(call, self.equations) is None else self._shown(gap)
 
     def _gap(self, start: Term, equations: Sequence[tuple[Equation, Types]]) -> Term | None:
         shapes = [start]

@@ -21,10 +21,15 @@ Guard = list[tuple[Term, Term]]
 Formula = Callable[[Mapping[Term, Fraction]], object]
 
 _MEANINGS: Mapping[str, Callable[..., object]] = {
-    **{"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge},
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "not_": operator.not_,
+    "_implies_": operator.le,
+    "_xor_": lambda *args: sum(args) % 2,
     **dict.fromkeys(["_and_", "_and-then_"], lambda *args: all(args)),
     **dict.fromkeys(["_or_", "_or-else_"], lambda *args: any(args)),
-    **{"not_": operator.not_, "_implies_": operator.le, "_xor_": lambda *args: sum(args) % 2},
 }
 
 

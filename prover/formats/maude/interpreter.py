@@ -55,7 +55,7 @@ class Interpreter:
         with _complaints() as complaints:
             maude.input(script.text)
             self.module = maude.getModule(script.module)
-        errors = []
+        errors: list[str] = []
         for complaint in complaints:
             message = _PLACE.sub(lambda found: "{}:{}".format(*self.place(found[0])), complaint)
             if not _PLACE.match(complaint):

@@ -25,7 +25,7 @@ _TOKEN = re.compile(
     r'(?P<comment>\*\*\*|---)|[()\[\]{},]|(?:"(?:[^"\\\n]|\\.|\\\n)*+"|`\S|[^\s()\[\]{},])++'
 )
 _BRACKETED = re.compile(r"[ \t]*\(")
-_NAME = r"[^ (){}\[\],.]+"
+_NAME = r"[^ (){}\[\],]*[^ (){}\[\],.]"
 _PARAMETERS = rf"(?: \{{(?: {_NAME} :: {_NAME}(?: ,)?)+ \}})?"
 _HEADER = re.compile(rf"(?!view )\w+ {_NAME}{_PARAMETERS} is |view {_NAME}{_PARAMETERS} from ")
 _SETTING = re.compile(rf"set (?:oo )?(?:include|protect|extend) {_NAME} (?:on|off) ?\.")
@@ -161,7 +161,9 @@ def _items(source: Source) -> Iterator[Unit | Token]:
             if first.text in LOADS and end > i:
                 start = tokens[i + 1].start
                 yield Token(source.text[start : tokens[end].end].removesuffix(" ."), start)
-        elif first.text in "().":
+        elif first.text in (*_CLOSERS, "sort", "op", "eq", "ceq"):
+            raise source.invalid(first.start, f"`{first.text}` stands outside any module")
+        elif first.text in ("(", ")", "."):
             end = i  # Full Maude has brackets around its modules and commands.
         else:
             end = _end_of_command(source, tokens, i)
@@ -176,7 +178,7 @@ def _end_of_unit(source: Source, tokens: list[Token], start: int) -> int:
     for j in range(start, len(tokens)):
         text = tokens[j].text
         depth += (text == "(") - (text == ")")
-        inner = depth > 0 and any(t.text in ")," for t in tokens[j + 1 : j + 2])
+        inner = depth > 0 and any(t.text in (")", ",") for t in tokens[j + 1 : j + 2])
         if text in _CLOSERS and not inner:
             return j
     raise source.invalid(tokens[start].start, f"`{ENDS[tokens[start].text]}` is missing")

@@ -10,6 +10,7 @@ sort and the stuck calls of a kind. A value has two kinds of *layout*:
 import ast
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from prover.formats.maude.module import nested
@@ -60,6 +61,7 @@ class Target:
         self.inexact: set[str] = set()
         """The symbols whose rules may cost more than Maude counts."""
         self._symbols: dict[Hashable, str] = {}
+        self.layout = cache(self._layout)
         self._taken = Names(())
 
     def declare(self, wish: str, profile: Profile | int, name: str | None = None) -> str:
@@ -99,7 +101,7 @@ class Target:
             self.free.add(self._symbols[key])
         return self._symbols[key]
 
-    def layout(self, type: Type) -> Layout:
+    def _layout(self, type: Type) -> Layout:
         """A list, if the values belong to one collection. Any choice would be sound."""
         values = self.values
         own = [f for f in roots(type) if values.is_collection(f)] or [

@@ -11,7 +11,7 @@ from prover.formats.maude.matching import Alternative, Item, Loop, Matcher, Step
 from prover.formats.maude.module import Equation, Fragment, Obstacle
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
 from prover.formats.maude.values import NATURAL, TRUTH, Types, Values, is_proper, roots
-from prover.rewriting.system import Condition, Profile
+from prover.rewriting.system import Condition, Profile, Relation
 from prover.rewriting.terms import App, Term, Var, variables
 
 MAX_ALTERNATIVES = 64
@@ -243,7 +243,7 @@ class _EquationRules:
             )
         layout = target.layout(a.type | b.type)
         constant = self.inference.is_constant(right) and b.layout == layout
-        relation = "reduces" if constant else "joins"
+        relation: Relation = "reduces" if constant else "joins"
         return Condition(target.laid_out(a, layout), target.laid_out(b, layout), relation)
 
     def _scanned(self, args: Sequence[Term], scope: _Scope) -> tuple[Step, ...]:
@@ -372,8 +372,10 @@ class _EquationRules:
         used = variables(*(t for rhs, own in bodies for t in (rhs, *(t for c in own for t in c))))
         needed = tuple(x for x in variables(*outer) if x in used)
         f = self._auxiliary("if", 1 + len(needed))
-        for (rhs, conditions), truth in zip(bodies, ("true", "false"), strict=True):
-            target.add(App(f, (target.call(truth), *needed)), rhs, conditions, 1, False, statement)
+        for (rhs, conditions), outcome in zip(bodies, ("true", "false"), strict=True):
+            target.add(
+                App(f, (target.call(outcome), *needed)), rhs, conditions, 1, False, statement
+            )
         if not decided:
             given = {"result": target.laid_out(target.stuck(self.module.kind(term)), layout)}
             after = target.define("after", ["f(x, y) -> result"], given=given, copy=f)

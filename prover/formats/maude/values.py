@@ -78,6 +78,7 @@ class Values:
         self.forms = NONE
         while (found := union(map(self._built, self.constructors))) - self.forms:
             self.forms |= found
+        self.unit, self.domain = cache(self._unit), cache(self._domain)
         self.of = cache(self._of)
         self.loosely = cache(self._loosely)
         self.inside = cache(self._inside)
@@ -132,7 +133,7 @@ class Values:
         op = self.operators[f]
         if op.builtin in OPAQUE and not op.arity:
             return frozenset(Form(f, d.range) for d in self.constructors[f])
-        args = [self.forms - (self.unit(f) if i in op.vanishes else NONE) for i in range(op.arity)]
+        args = [self.forms - (self._unit(f) if i in op.vanishes else NONE) for i in range(op.arity)]
         if op.builtin in ("MinusSymbol", "DivisionSymbol"):
             args = [self.hooked(self.forms, INTEGER[1:]), self.positive][-op.arity :]
         built = self._rooted(f, self.constructors[f], args)
@@ -246,7 +247,7 @@ class Values:
     def only(self, type: Type, hooks: Sequence[str]) -> bool:
         return self.hooked(type, hooks) == type
 
-    def domain(self, f: str) -> tuple[Type, ...]:
+    def _domain(self, f: str) -> tuple[Type, ...]:
         """For each argument, the proper values that some declaration allows."""
         columns = zip(*(d.domain for d in self.operators[f].declarations), strict=True)
         return tuple(union(map(self.of, column)) for column in columns)
@@ -308,7 +309,7 @@ class Values:
     def is_collection(self, f: str) -> bool:
         return f in self.constructors and self.operators[f].assoc
 
-    def unit(self, f: str) -> Type:
+    def _unit(self, f: str) -> Type:
         identity = self.operators[f].identity
         return frozenset(form for form in self.forms if form.root == identity)
 
