@@ -2,7 +2,7 @@ import pytest
 
 from prover.kernel.certificate import dumps, seal
 from tests.cli.test_prove import imported
-from tests.runner.tools import EVEN, even_proof, prove, python
+from tests.runner.tools import EVEN, even, even_proof, prove, python
 
 
 def test_a_saved_certificate_is_valid_without_z3(tmp_path):
@@ -40,3 +40,24 @@ def test_nothing_to_check(arguments, stdin, status, message):
     done = prove("check", *arguments, stdin=stdin)
     assert done.returncode == status
     assert message in done.stdout + done.stderr
+
+
+@pytest.mark.parametrize(
+    ("flags", "status", "message"),
+    [
+        ([], 0, "cost model: full rewriting"),
+        (["--full"], 0, "cost model: full rewriting"),
+        (["--innermost"], 1, "invalid: cost model: the certificate is about full rewriting"),
+        (["--innermost", "--full"], 2, "either --innermost or --full"),
+    ],
+)
+def test_a_cost_model_can_be_demanded(flags, status, message):
+    done = prove("check", EVEN, "-", *flags, stdin=dumps(seal("runtime", even_proof("c"))))
+    assert done.returncode == status
+    assert message in done.stdout + done.stderr
+
+
+def test_the_question_of_the_certificate_is_stated():
+    asked = even().asking("innermost", ["odd"])
+    done = prove("check", EVEN, "-", stdin=dumps(seal("runtime", even_proof("c"), system=asked)))
+    assert done.stdout.endswith("cost model: innermost evaluation\nstart symbols: odd\n")
