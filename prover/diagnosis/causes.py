@@ -10,8 +10,8 @@ from prover.diagnosis.repetition import Repetition, overlapping_calls, repeated_
 from prover.diagnosis.variants import Variants
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
-from prover.render.document import Line, math
-from prover.report.formulas import landau
+from prover.render.document import Line
+from prover.report.answer import upper_class
 from prover.report.source import cite, named, obstacle, quoted
 from prover.result import Remark, Result
 from prover.rewriting.graphs import reachable
@@ -72,6 +72,7 @@ class Causes:
         """Copying is blamed if nothing else repeats work, or if it is shown to be the cause."""
         eager = self.system.asking("innermost")
         cured = variants.better(eager, list(self.copies), 1 / 3 if self.merged else 1)
+        cured = {f: growth for f, growth in cured.items() if growth.kind == "polynomial"}
         explained = {self.recursion.group_of[f] for f in cured}
         guards = [g for g in self.guards if self.recursion.group_of[g.function] not in explained]
         if guards:
@@ -117,7 +118,7 @@ class Causes:
             else:
                 line += (" prove transform --merge-guards evaluates a shared guard once",)
                 if f in bounds or f in eager:
-                    growth = math(landau("O", bounds.get(f) or eager[f]))
+                    growth = upper_class(bounds.get(f) or eager[f])
                     model = "" if f in bounds else " under --innermost"
                     line += ("; then ", *named(self.system, f), " is proved to be ", growth, model)
                 line += (".",)
@@ -144,7 +145,7 @@ class Causes:
         line += (", and each use evaluates it again. An engine evaluates arguments first",)
         if eager:
             line += ("; with --innermost, ", *named(self.system, f), " is proved to be ")
-            line += (math(landau("O", eager)), ".")
+            line += (upper_class(eager), ".")
         else:
             line += (": try --innermost.",)
         numbers = tuple(sorted({copy.maker.number, copy.copier.number}))

@@ -1,19 +1,28 @@
 """Where the bounds differ, the exact costs of small inputs hint at which one is nearer."""
 
+from collections.abc import Mapping
 from math import inf
+from typing import TYPE_CHECKING
 
-from prover.evaluation.heights import Limits, complexity
+from prover.evaluation.heights import Heights, Limits, complexity
 from prover.kernel.growth import polynomial
 from prover.kernel.verdict import Bounds, Verdict
-from prover.render.document import math
+from prover.render.document import Line, math
 from prover.report.formulas import term_formula
 from prover.report.source import named
 from prover.result import Remark
+from prover.rewriting.system import System
+from prover.rewriting.terms import Term
+
+if TYPE_CHECKING:
+    from prover.kernel.lower import LowerBound
 
 LARGEST = 24
 WORK = 60_000
-"""About a third of a second. Unlike time, it gives the same figures on every machine."""
-SHOWN = 5
+"""About a third of a second. It ends the measuring first, unless the machine is busy."""
+FEWEST, MOST = 3, 4
+"""The figures in a row."""
+MEMBERS = (2, 4, 8, 16)
 
 
 def has_gap(bounds: Bounds) -> bool:
@@ -26,19 +35,42 @@ def measured(verdict: Verdict, culprit: str | None, seconds: float) -> Remark | 
     system, f = verdict.system, None
     if verdict.functions:
         whole = verdict.upper and verdict.upper.growth
-        worst = [g for g, b in verdict.functions.items() if (b.upper and b.upper.growth) == whole]
-        exact = list(filter(system.is_exact, worst))
+        culprits = [
+            g for g, b in verdict.functions.items() if (b.upper and b.upper.growth) == whole
+        ]
+        exact = list(filter(system.is_exact, culprits))
         if not exact:
             return None
         f = culprit if culprit in exact else exact[-1]
         system = system.asking(functions=[f])
-    table = complexity(system, verdict.goal, LARGEST, Limits(seconds, work=WORK)).worst
-    rows = {worst.term: worst.value for worst in table if worst.term and worst.value}
-    shown = [(t.size, cost) for t, cost in rows.items() if t and cost < inf][-SHOWN:]
-    if len(shown) < 3:
-        return None
-    term = next(t for t in rows if t and t.size == shown[-1][0])
-    sizes, costs = (", ".join(f"{k:.0f}" for k in column) for column in zip(*shown, strict=True))
-    inputs = ("calls of ", *named(system, f)) if f else ("terms",)
-    line = ("Measured, not proved: the costliest ", *inputs, f" of size {sizes} cost {costs}.")
-    return Remark("gap", f, (), (*line, " The last is ", math(term_formula(term)), "."))
+    limits = Limits(seconds / 2, work=WORK)
+    lower = verdict.functions.get(f or "", verdict).lower
+    family = _family(system, lower, limits) if lower and lower.growth > polynomial(0) else {}
+    table = complexity(system, verdict.goal, LARGEST, limits).worst
+    worst = {w.term: int(w.value) for w in table if w.term and 0 < w.value < inf}
+    line: Line = ()
+    if len(worst) >= FEWEST:
+        inputs = ("calls of ", *named(system, f)) if f else ("terms",)
+        line += (" the costliest ", *inputs, _figures(worst), "; the last is ")
+        line += (math(term_formula([*worst][-1])), ".")
+    if len(family) >= FEWEST:
+        line += (" The" if line else " the", " inputs of its lower bound", _figures(family), ".")
+    return Remark("gap", f, (), ("Measured, not proved:", *line)) if line else None
+
+
+def _family(system: System, lower: "LowerBound", limits: Limits) -> dict[Term, int]:
+    """Members of doubling size, so that the degree shows."""
+    heights, costs = Heights(system, limits), {}
+    for k in MEMBERS:
+        term, _ = lower.instance(k)
+        cost = heights.of(term).value
+        if cost is None or cost == inf:
+            break
+        costs[term] = int(cost)
+    return costs
+
+
+def _figures(costs: Mapping[Term, int]) -> str:
+    shown = list(costs)[-MOST:]
+    sizes = ", ".join(str(t.size) for t in shown)
+    return f" of size {sizes} cost {', '.join(str(costs[t]) for t in shown)}"

@@ -62,13 +62,11 @@ def no_descent(recursion: Recursion, group: Sequence[str]) -> Remark | None:
     ]
     if not stalled:
         return None
-    rule, call = max(
-        stalled,
-        key=lambda pair: (
-            pair[1].symbol == pair[0].lhs.symbol,
-            len(_changes(*pair)) / (len(pair[1].args) or 1),
-        ),
-    )
+
+    def computed(rule: Rule, call: App) -> float:
+        return sum(any(recursion.sources(rule, t)) for t in call.args) / (len(call.args) or 1)
+
+    rule, call = max(stalled, key=lambda c: (computed(*c), c[1].symbol == c[0].lhs.symbol))
     system = recursion.system
     place, advice = (
         cite(system, [rule.number]),

@@ -18,7 +18,7 @@ class Variants:
         self.verdict, self.prove, self.deadline = verdict, prove, deadline
 
     def better(self, system: System, functions: Sequence[str], share: float) -> dict[str, Growth]:
-        """Those of the functions that are polynomial in the variant, with their classes. It gets
+        """Those of the functions that have a better bound in the variant, with its class. It gets
         a share of the time that is left. For cdc they all have the class of the whole."""
         seconds = min((self.deadline - time.monotonic() - LEAST_SECONDS / 2) * share, MOST_SECONDS)
         if self.prove is None or seconds < LEAST_SECONDS or not functions:
@@ -27,4 +27,9 @@ class Variants:
             system = system.asking(functions=functions)
         found = self.prove(system, seconds)
         uppers = {f: found.functions.get(f, found).upper for f in functions}
-        return {f: b.growth for f, b in uppers.items() if b and b.growth.kind == "polynomial"}
+        return {f: b.growth for f, b in uppers.items() if b and self._improves(f, b.growth)}
+
+    def _improves(self, f: str, growth: Growth) -> bool:
+        own = self.verdict.functions.get(f, self.verdict)
+        known = own.upper or own.lower
+        return growth.kind == "polynomial" or (known is not None and growth < known.growth)

@@ -22,9 +22,10 @@ from prover.render.document import (
 from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, listed, names, term_formula
 from prover.report.functions import cost_formula, function_formula, inequality
-from prover.report.measures import Measure, X, definitions, naming
+from prover.report.measures import Measure, definitions, naming
 from prover.report.obligations import PathWriter, claim_naming
 from prover.report.parameters import letters
+from prover.report.readings import X
 from prover.rewriting.graphs import reachable
 from prover.rewriting.terms import Term, Var, substitute, variables
 

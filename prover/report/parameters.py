@@ -7,7 +7,7 @@ from itertools import chain, count
 from prover.render.document import Formula, Letter, Name, Row, Subscript
 from prover.report.formulas import call, number
 from prover.rewriting.system import System
-from prover.rewriting.terms import App, Var, subterms
+from prover.rewriting.terms import App, Var, subterms, variables
 from prover.search.sorts import Sorts, infer_sorts
 
 LETTERS = "xyzuvw"
@@ -31,8 +31,8 @@ class Parameters:
         return call(Name(f), self.of(f))
 
     def of(self, f: str) -> list[Formula]:
-        """The variable that a rule has as that argument, else one of its sort inside the pattern,
-        else one that other rules use for the sort."""
+        """The variable that a rule has as that argument, else the tail in its patterns, else one
+        that other rules use for its sort."""
         if f not in self.system.defined:
             return letters(self.system.signature[f])
         columns = list(zip(*(rule.lhs.args for rule in self.system.defined[f]), strict=True))
@@ -47,12 +47,13 @@ class Parameters:
             choose(i, [t.name for t in column if isinstance(t, Var)])
         for i, column in enumerate(columns, 1):
             sort = self.sorts.of[f, i]
-            inner = [pair for t in column if isinstance(t, App) for pair in self._variables(t)]
-            tails = [x for x, s in inner if s == sort]
-            if len(set(tails)) == 1:
-                choose(i, tails)
-            choose(i, self._by_sort.get(sort, []))
-            choose(i, tails)
+            patterns = [t for t in column if isinstance(t, App) and t.args]
+            inner = [x for t in patterns for x, s in self._variables(t) if s == sort]
+            if all(len(t.args) <= 2 for t in patterns) and len({t.symbol for t in patterns}) == 1:
+                choose(i, [x.name for t in patterns for x in variables(t)[-1:] if x.name in inner])
+            if patterns or not isinstance(column[0], App):
+                choose(i, self._by_sort.get(sort, []))
+            choose(i, inner)
             spare = chain(LETTERS, (f"x{k}" for k in count(1)))
             taken = {*names.values(), *self.system.signature}
             choose(i, [next(x for x in spare if x not in taken)])

@@ -29,7 +29,7 @@ from prover.rewriting.system import System
 
 MOST_ROWS = 16
 """With more functions, the table has the costliest, and a line for each class of the others."""
-WIDEST_COST = 100
+WIDEST_COST = 150
 """A longer formula gives way to the bound in n."""
 MOST_NAMES = 8
 MOST_REMARKS = 2
@@ -183,7 +183,7 @@ def costliest(verdict: Verdict) -> Iterator[Block]:
     if verdict.diverges:
         lead = "An input that never ends"
     has_hole = any(isinstance(p, Power) and isinstance(p.base, Row) for p in items(term))
-    key = (", nested at ", math("□"), " as often as the exponent says") * has_hole
+    key = (", nesting at ", math("□")) * has_hole
     yield paragraph(lead, ": ", math(term), *key)
 
 

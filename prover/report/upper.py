@@ -35,8 +35,9 @@ from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, chain, joined, number, rule_formula, term_formula
 from prover.report.functions import Naming, cost_formula, function_formula, inequality
 from prover.report.matchbounds import left_out
-from prover.report.measures import Glossary, Measure, X, definitions, naming
+from prover.report.measures import Glossary, Measure, definitions, naming
 from prover.report.parameters import Parameters
+from prover.report.readings import X
 from prover.rewriting.calls import component_numbers, evaluated, fallible
 from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import Level, ReplacementMap

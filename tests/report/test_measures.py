@@ -45,7 +45,13 @@ def shown(measure):
         (
             [LENGTH, {"queue": "s2"}],
             "length(t.2)",
-            "x.2 is argument 2 of queue; length(x) is the length of the list x",
+            "x.2 or x.c.2 is argument 2 of the constructor c at the root; "
+            "length(x) is the length of the list x",
+        ),
+        (
+            [LENGTH, {"cons": "s1 + s2_2"}],
+            "length(t.*)",
+            "x.* sums over the elements of the list x; length(x) is the length of the list x",
         ),
         ([{"true": "1"}], "is_true(t)", "is_true(x) is 1 if its root is true, else 0"),
         ([{"node": "1 + s3 + s4"}], "#node(t)", "#node(x) counts the node in x"),
@@ -80,7 +86,7 @@ def test_two_proofs_share_a_name_only_for_the_same_measure():
     first = define(glossary, LENGTH, {"s": "1 + 2*s1_2"})
     second = define(glossary, {"s": "1 + 3*s1"}, {"s": "1 + 2*s1_2"}, {"cons": "1 + s2_3"})
     assert list(map(shown, first.values())) == ["length(t)", "weight(t)"]
-    assert list(map(shown, second.values())) == ["weight_2(t)", "weight(t)", "length(t)"]
+    assert list(map(shown, second.values())) == ["weight'(t)", "weight(t)", "length(t)"]
 
 
 def test_one_proof_never_has_one_name_twice_on_a_sort():

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.chart import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.document import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.html import *  # noqa: F403

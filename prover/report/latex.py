@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.latex import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.mathml import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.pages import *  # noqa: F403

@@ -1,3 +1,0 @@
-"""Moved."""
-
-from prover.render.text import *  # noqa: F403
