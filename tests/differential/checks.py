@@ -156,7 +156,7 @@ def main(source, tests):
         names = {}
         for _, line, name in (place for place in traced.reached if place[0] == file):
             names.setdefault(line, []).append(name)
-        for check in checks_in(file, names):
+        for check in sorted(checks_in(file, names), key=lambda check: check.line):
             reaching = traced.reached.get((file, check.line, check.name), set())
             usable = sorted(reaching - {None, *traced.failed}, key=traced.seconds.get)
             failed = _in_a_child(_run_without, check, usable).failed if usable else []
