@@ -3,11 +3,12 @@
 import json
 import math
 import re
+from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 
 from prover.formats import parse
-from prover.kernel.growth import Base, exponential
+from prover.kernel.growth import INFINITE, Base, exponential
 from prover.kernel.lower import check_lower
 from prover.runner.strategy import load_strategy
 from prover.search.task import Known, Task
@@ -17,6 +18,18 @@ HOLDS, FAILS, LEAVE = ({"step": kind} for kind in ("holds", "fails", "leave"))
 
 def system(rules):
     return parse(f"(VAR x y z xs ys) (RULES {rules})")
+
+
+def innermost(rules, **changes):
+    """r2={"otherwise": True} changes rule 2. The key "relation" changes its conditions."""
+    problem = system(rules).asking("innermost")
+    changed = []
+    for old in problem.rules:
+        fields = dict(changes.get(f"r{old.number}", {}))
+        if relation := fields.pop("relation", None):
+            fields["conditions"] = tuple(replace(c, relation=relation) for c in old.conditions)
+        changed.append(replace(old, **fields))
+    return replace(problem, rules=tuple(changed))
 
 
 def power(radicand, root=1):
@@ -45,7 +58,7 @@ def term(text, **exponents):
                 None,
             ]
         else:
-            tokens.append({"x": 0, "y": 1}.get(word, word))
+            tokens.append({"x": 0, "y": 1, "?": {"unknown": True}}.get(word, word))
     return tokens
 
 
@@ -55,6 +68,10 @@ def rule(number, *at):
 
 def stuck(*at):
     return {"step": "stuck", "at": list(at)}
+
+
+def finish(*at):
+    return {"step": "finish", "at": list(at)}
 
 
 def cite(number, *at, values=(N,), terms=(), outputs=()):
@@ -97,7 +114,8 @@ def findings(problem, goal="runtime", upper=None):
     def known():
         return Known(upper, max(lowers.values(), default=None), {}, lowers)
 
-    for attempt in load_strategy(goal).lower:
+    name = goal if problem.evaluation == "full" else f"innermost-{goal}"
+    for attempt in load_strategy(name).lower:
         task = Task(problem, goal, attempt.options, math.inf, known)
         for found in import_module(attempt.module).search(task):
             proof = json.loads(json.dumps(found.proof))
@@ -107,5 +125,11 @@ def findings(problem, goal="runtime", upper=None):
 
 
 def search(problem, goal="runtime", upper=None):
-    """The best of them."""
-    return max(findings(problem, goal, upper), key=lambda f: f[1].growth, default=(None, None))
+    """The best of them. As a run does, it ends when the bounds meet."""
+    best = None, None
+    for proof, bound in findings(problem, goal, upper):
+        if best[1] is None or best[1].growth < bound.growth:
+            best = proof, bound
+        if bound.growth == (upper or INFINITE):
+            break
+    return best

@@ -1,4 +1,4 @@
-"""From lemmas to a class of growth: a family of start terms, or a start term that loops."""
+"""From lemmas to a class of growth: a family of start terms, a halving, or a loop."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -66,7 +66,7 @@ class Family:
 
 @dataclass(frozen=True)
 class Halving(Family):
-    """A lemma for n = 0, 1, 3, 7, …: the member 2n + 1 pays the cost, and for copies of member n."""
+    """A lemma for n = 0, 1, 3, 7, …: member 2n + 1 pays the cost, and for copies of member n."""
 
     copies: int
 
@@ -84,7 +84,7 @@ class LowerBound:
         return self.start.symbol if isinstance(self.start, Application) else None
 
     def instance(self, n: int) -> tuple[Term, int | float]:
-        """The n-th start term or, for a halving, the last up to that, and what it costs at least."""
+        """The n-th start term (of a halving, the last up to that), and what it costs at least."""
         system, reason = self.theory.families.system, self.reason
         if isinstance(reason, Loop):
             cost = math.inf

@@ -4,7 +4,11 @@ from prover.search.options import Choice, Count, Declaration, Switch
 
 DECLARATIONS = (
     Declaration("loops", "prover.search.lower.loops", (Count("work", 100, 1, 1_000_000),)),
-    Declaration("inputs", "prover.search.lower.worst_inputs", (Count("work", 1000, 1, 1_000_000),)),
+    Declaration(
+        "inputs",
+        "prover.search.lower.worst_inputs",
+        (Choice("evaluation", "eager", ("eager", "lazy")), Count("work", 1000, 1, 1_000_000)),
+    ),
     Declaration(
         "lemmas",
         "prover.search.lower.lemmas",

@@ -43,6 +43,13 @@ def length(sketch: Sketch) -> int:
     return 1 + sum(map(length, sketch[1:]))
 
 
+def slope(sketch: Sketch) -> int:
+    """The symbols gained from n to n + 1."""
+    if is_repetition(sketch):
+        return int(sketch[0] * (length(sketch[1]) - 1) + slope(sketch[2]))
+    return sum(map(slope, sketch[1:]))
+
+
 def plug(context: Sketch, part: Sketch) -> Sketch:
     if context is HOLE:
         return part

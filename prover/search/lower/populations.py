@@ -11,7 +11,15 @@ from typing import NamedTuple
 
 from prover.rewriting.terms import Var
 from prover.search.lower.compiled import Compiled, Key
-from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, length, word_of
+from prover.search.lower.mutation import (
+    FILLER,
+    Mutator,
+    Sketch,
+    is_repetition,
+    length,
+    slope,
+    word_of,
+)
 from prover.search.lower.pumping import HOLE
 
 SMALL = 6
@@ -126,13 +134,6 @@ def order(before: int, after: int) -> int:
     return min(STEEPEST + 2, max(2, round(log2(after / max(1, before)) + 1.1)))
 
 
-def slope(sketch: Sketch) -> int:
-    """The symbols gained from n to n + 1."""
-    if is_repetition(sketch):
-        return int(sketch[0] * (length(sketch[1]) - 1) + slope(sketch[2]))
-    return sum(map(slope, sketch[1:]))
-
-
 class Population:
     def __init__(self, f: str, gauge: Gauge, mutator: Mutator) -> None:
         self.f, self.gauge, self.mutator = f, gauge, mutator
@@ -195,6 +196,13 @@ class Population:
             self.mutator.remember(sketch)
             self.consider(sketch)
             yield sketch, self.gauge.rate(sketch)
+
+    def busiest(self) -> Iterator[Sketch]:
+        """Those not given before that are best at some rule, and whose cost grows."""
+        for profile in sorted(dict.fromkeys(self._champions.values()), key=merit, reverse=True):
+            if max(profile) > 1 and self.kept[profile] not in self._given:
+                self._given.add(self.kept[profile])
+                yield self.kept[profile]
 
     def shrink(self, sketch: Sketch, rate: Rate) -> Sketch:
         least = Rate(rate.degree, rate.base * 0.99)

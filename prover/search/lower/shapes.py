@@ -88,10 +88,10 @@ def find_instance(
             terms[p.number] = t
         elif isinstance(p, Iteration):
             word = p.word
-            if any(letter.flags & (ITERATED | VARIABLE) for letter in word):
-                if (own := word_like(families, p.word, t)) is not None:
-                    pairs += zip(word, own, strict=True)
-                    word = own
+            varies = any(letter.flags & (ITERATED | VARIABLE) for letter in word)
+            if varies and (own := word_like(families, word, t)) is not None:
+                pairs += zip(word, own, strict=True)
+                word = own
             total, rest = peel(families, word, t)
             if isinstance(p.base, Variable) and len(given) == count:
                 surplus = total - p.exponent.substitute(given, families.meter)
