@@ -6,6 +6,7 @@ from itertools import product
 
 import pytest
 
+from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, constant, is_nonnegative, parameter, power
 from prover.kernel.lower.families import Families
 from prover.kernel.lower.limits import UNLIMITED, Meter
@@ -39,6 +40,17 @@ def test_substitution_commutes_with_evaluation():
         image = count.substitute({0: M * 2 + 1, 1: N + M}, METER)
         for n, m in product(range(3), repeat=2):
             assert value(image, n, m) == value(count, 2 * m + 1, n + m)
+
+
+@pytest.mark.parametrize("exponent", [N + Fraction(1, 2), N * -1, N * N])
+def test_an_exponent_is_linear_with_a_whole_offset(exponent):
+    with pytest.raises(Rejected, match="exponent"):
+        power(2, exponent)
+
+
+def test_equal_counts_look_the_same():
+    assert power(2, N) * power(3, N) == power(6, N)
+    assert (power(2, N) * power(2, M)).substitute({1: N - 1}, METER) * 2 == power(4, N)
 
 
 def test_what_is_called_nonnegative_is_so():

@@ -122,7 +122,9 @@ REJECTED = {
         loop("f(x)", path([rule(1), HOLDS])),
     ),
     "value, a condition that fails": (
-        innermost("f(x) -> a | c(h(x)) -> a  f(x) -> f(x)  h(x) -> h(x)", r2=OTHERWISE, r3={"cost": 0}),
+        innermost(
+            "f(x) -> a | c(h(x)) -> a  f(x) -> f(x)  h(x) -> h(x)", r2=OTHERWISE, r3={"cost": 0}
+        ),
         loop("f(x)", path([rule(1), FAILS, rule(2)])),
     ),
     "value, a stuck call": (
@@ -139,7 +141,11 @@ REJECTED = {
         accumulating(finish(1)),
     ),
     "free, a loop through a call": (
-        innermost("f(s(x), y) -> f(x, g(y))  g(s(s(x))) -> g(k)  k -> s(s(0))", r2={"cost": 0}, r3={"cost": 0}),
+        innermost(
+            "f(s(x), y) -> f(x, g(y))  g(s(s(x))) -> g(k)  k -> s(s(0))",
+            r2={"cost": 0},
+            r3={"cost": 0},
+        ),
         accumulating(finish(1)),
     ),
     "free, in a lemma's instance": (
@@ -147,7 +153,9 @@ REJECTED = {
         loop("f(x)", path([rule(1), finish(0)], terms=[UNKNOWN])),
     ),
     "free, under full rewriting": (
-        innermost("f(x) -> a | h(g(x)) -> a  h(x) -> h(x)  g(x) -> x", r2={"cost": 0}).asking("full"),
+        innermost("f(x) -> a | h(g(x)) -> a  h(x) -> h(x)  g(x) -> x", r2={"cost": 0}).asking(
+            "full"
+        ),
         once("f(a)", 1, [rule(1), rule(3, 0), LEAVE]),
     ),
     "unknown": (
@@ -202,6 +210,12 @@ REJECTED = {
         halving([*HALVED, cite(1, 0, values=[[]]), cite(1, 1, values=[[]])]),
     ),
     "copies": (system(SPLIT), halving([*HALVED, cite(1, 0)])),
+    "copies, levels that cost no more than a constant": (
+        system(SPLIT),
+        halving([*HALVED, cite(1, 0), cite(1, 1)], count(1)),
+    ),
+    "match, a variable": (system(DOWN), once("s(x)", 1, [rule(1, 0)])),
+    "stuck, a variable": (system(DOWN), once("f(s(x))", 1, [stuck(0, 0), rule(1)])),
     "level": (system(SPLIT), halving([*HALVED, cite(1, 0), cite(1, 1)], count(n=9))),
 }
 

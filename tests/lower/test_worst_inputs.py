@@ -42,7 +42,7 @@ PROGRAMS = {
         polynomial(3),
     ),
     "a list whose elements all differ": (
-        f"{APPEND}  down(0) -> nil  down(s(x)) -> app(down(x), cons(x, nil))",
+        f"{APPEND}  down(0) -> nil  down(s(x)) -> cons(x, app(down(x), nil))",
         polynomial(2),
     ),
     "divide and conquer": (
@@ -127,7 +127,11 @@ def test_a_call_that_is_copied_unevaluated_counts_only_for_full_rewriting():
         (innermost("f(x) -> f(g(x))  g(c(x)) -> x"), "runtime", INFINITE),
         (innermost("f(s(x)) -> d(f(x))  d(x) -> c(x, x)"), "derivational", polynomial(1)),
         (innermost("f(s(x)) -> f(x)  f(0) -> f(0)", r2={"cost": 0}), "runtime", polynomial(1)),
-        (innermost("f(0) -> 0  f(x) -> f(p(x))  p(s(x)) -> a", r2={"otherwise": True}), "runtime", INFINITE),
+        (
+            innermost("f(0) -> 0  f(x) -> f(p(x))  p(s(x)) -> a", r2={"otherwise": True}),
+            "runtime",
+            INFINITE,
+        ),
         (
             innermost("f(s(x), y) -> f(x, y) | x -> y  g(0) -> 0", r1={"relation": "differs"}),
             "runtime",
