@@ -1,12 +1,17 @@
 import json
 import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields
 
 import psutil
 import pytest
 
 import prover
+from prover import workers
 from prover.kernel.growth import INFINITE, polynomial
+from prover.kernel.verdict import Verdict
+from prover.render.text import render_text
+from prover.report.proof import proof_document
 from tests.conftest import ROOT
 from tests.runner.script import attempt, plan
 from tests.runner.tools import DOUBLE, LOOP, PATIENCE, even, only, python
@@ -126,6 +131,20 @@ def test_the_cost_model_and_the_functions_are_the_callers():
 def test_an_exponential_answer_comes_with_its_diagnosis():
     answer = prover.analyse(even(), timeout=PATIENCE).to_json("even")
     assert {"function": "even", "rules": [2, 3, 5, 6]}.items() <= answer["diagnosis"][0].items()
+
+
+@pytest.mark.parametrize(
+    ("name", "evaluation"),
+    [("even", "full"), ("insertion-sort", "innermost"), ("count-up", "full")],
+)
+def test_bounds_from_another_interpreter_read_as_those_checked_here(name, evaluation, monkeypatch):
+    monkeypatch.setattr(workers, "_is_single_threaded", lambda: False)
+    system = prover.read(ROOT / "problems" / f"{name}.trs")
+    result = prover.analyse(system, evaluation=evaluation, timeout=PATIENCE)
+    sent = Verdict(**{field.name: getattr(result, field.name) for field in fields(Verdict)})
+    here = prover.check(system, result.certificate)
+    assert render_text(proof_document(sent, name)) == render_text(proof_document(here, name))
+    assert sent.lower.instance(2) == here.lower.instance(2)
 
 
 def test_a_path_is_not_a_system():
