@@ -262,11 +262,15 @@ class Pool:
                 worker.signal(signal.SIGCONT)
 
     def stream(
-        self, work: Callable[..., Iterator[T]], *args: Any, deadline: float = math.inf
+        self,
+        work: Callable[..., Iterator[T]],
+        *args: Any,
+        deadline: float = math.inf,
+        fresh: bool = False,
     ) -> Iterator[T]:
         """What `work(*args)` yields in a worker, which starts at once. The iterator raises what
         the work raises, Expired and WorkerLost."""
-        return self._follow(self.start(_streaming, work, *args), deadline)
+        return self._follow(self.start(_streaming, work, *args, fresh=fresh), deadline)
 
     def _follow(self, worker: Worker, deadline: float) -> Iterator[Any]:
         try:
@@ -278,9 +282,17 @@ class Pool:
         finally:
             worker.stop()
 
-    def call(self, function: Callable[..., T], *args: Any, deadline: float = math.inf) -> T:
+    def call(
+        self,
+        function: Callable[..., T],
+        *args: Any,
+        deadline: float = math.inf,
+        fresh: bool = False,
+    ) -> T:
         """As `stream`, for a plain function."""
-        values: list[T] = list(self.stream(_calling, function, *args, deadline=deadline))
+        values: list[T] = list(
+            self.stream(_calling, function, *args, deadline=deadline, fresh=fresh)
+        )
         return values[0]
 
 

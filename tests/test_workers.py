@@ -3,6 +3,7 @@
 import os
 import re
 import signal
+import sys
 import time
 
 import pytest
@@ -43,6 +44,15 @@ def echo(channel):
 
 def test_large_values_travel_both_ways(pool):
     assert pool.call(bytes.upper, b"a" * 10**6) == b"A" * 10**6
+
+
+def has_module(name):
+    return name in sys.modules
+
+
+def test_a_fresh_worker_inherits_no_module(pool, monkeypatch):
+    monkeypatch.setitem(sys.modules, "only here", sys)
+    assert not pool.call(has_module, "only here", fresh=True)
 
 
 def test_errors_come_back(pool):
