@@ -136,12 +136,15 @@ class Causes:
 
     def _copy(self, f: str, copy: Copy, eager: Growth | None) -> Remark:
         maker, copier = (cite(self.system, [rule.number]) for rule in (copy.maker, copy.copier))
-        only = " only because" if eager else ", as"
-        line = (*self._opening(f), f"{only} full rewriting may copy a call before it has run: ")
-        line += (*quoted(self.system, [copy.call]), f" of {maker} becomes ")
+        line: Line = (*self._opening(f), " only because" if eager else ". One cause may be that")
+        if not is_exponential(self.bounds(f)) or f not in self.verdict.functions:
+            line = ("No polynomial bound was found for ", *named(self.system, f))
+            line += (". One cause may be that",)
+        line += (" full rewriting can copy a call before it has run: ",)
+        line += (*quoted(self.system, [copy.call]), f" of {maker} ends up in ")
         line += quoted(self.system, [copy.variable])
         if copy.copier is not copy.maker:
-            line += (f" in {copier}",)
+            line += (f" of {copier}",)
         line += (", and each use evaluates it again. An engine evaluates arguments first",)
         if eager:
             line += ("; with --innermost, ", *named(self.system, f), " is proved to be ")

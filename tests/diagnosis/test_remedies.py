@@ -36,7 +36,7 @@ def test_merged_guards_get_their_bound():
 def test_a_copied_call_gets_its_innermost_bound():
     [(cause, rules, text)] = remarks(prover.parse(COPIED), "full")
     assert (cause, rules) == ("copied-call", (1, 3))
-    assert text.startswith("grow is exponential only because full rewriting may copy a call")
+    assert text.startswith("grow is exponential only because full rewriting can copy a call")
     assert text.endswith("with --innermost, grow is proved to be O(n).")
 
 
