@@ -1,4 +1,4 @@
-"""When `./prove` fetches Maude. The checkout is a copy of the script beside a Python that echoes."""
+"""When `./prove` fetches Maude. The checkout is the script, beside a Python that echoes."""
 
 import shutil
 import subprocess
