@@ -5,6 +5,7 @@ The terms come from Maude's own declarations, and not from what the reader infer
 
 import random
 import re
+import sys
 from typing import NamedTuple
 
 from prover.rewriting.terms import App
@@ -27,7 +28,13 @@ class Sample(NamedTuple):
 def samples(path, system, functions, count, depth=4, seed=0):
     """For each of the functions, up to `count` start terms."""
     with Pool(2000) as pool:
-        return pool.call(_samples, str(path), system, list(functions), count, depth, seed)
+        return pool.call(
+            _samples, str(path), system, list(functions), count, depth, seed, fresh=started()
+        )
+
+
+def started():
+    return "maude" in sys.modules
 
 
 def _samples(path, system, functions, count, depth, seed):
@@ -37,6 +44,20 @@ def _samples(path, system, functions, count, depth, seed):
     maude.load(path)
     world = World(maude.getModule(system.origin.module), system, random.Random(seed))
     return {f: list(world.samples(f, count, depth)) for f in functions}
+
+
+def counts(text, module, terms):
+    """The rewrites of each term in a module, once Maude has read the text."""
+    with Pool(2000) as pool:
+        return pool.call(_counts, text, module, terms, fresh=started())
+
+
+def _counts(text, module, terms):
+    import maude
+
+    maude.init(advise=False)
+    maude.input(text)
+    return [maude.getModule(module).parseTerm(term).reduce() for term in terms]
 
 
 def name_of(symbol):

@@ -31,7 +31,7 @@ def read_maude(source: Source, warn: Warn, module: str | None, includes: Include
     prepared = _script(source, module, includes)
     try:
         with Pool(None) as pool:
-            system, warnings = pool.call(_translated, prepared)
+            system, warnings = pool.call(_translated, prepared, fresh=_is_started())
     except WorkerLost as lost:
         raise InvalidInput(f"{source.name}: Maude cannot read the file: {lost}") from None
     for warning in warnings:
@@ -55,7 +55,12 @@ def reduce_file(
     prepared = _script(load(data, name), module, included_files(data, name))
     deadline = math.inf if seconds is None else time.monotonic() + seconds
     with Pool(megabytes) as pool:
-        return pool.call(_reduced, prepared, term, deadline=deadline)
+        return pool.call(_reduced, prepared, term, deadline=deadline, fresh=_is_started())
+
+
+def _is_started() -> bool:
+    """Whether the caller has a Maude of its own, whose modules a fork would inherit."""
+    return "maude" in sys.modules
 
 
 def _script(source: Source, module: str | None, includes: Includes) -> Script:

@@ -208,4 +208,9 @@ class Coverage:
             name = self.values.operators[f].name
             return f"{name}({', '.join(args)})" if args else name
 
-        return fold(shape, lambda _: "…", applied)
+        def hole(x: Var) -> str:
+            own = roots(self.holes[x])
+            known = len(own) == 1 and own[0] in self.values.constructors
+            return applied(own[0], ["…"] * self.values.operators[own[0]].arity) if known else "…"
+
+        return fold(shape, hole, applied)

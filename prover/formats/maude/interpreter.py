@@ -11,7 +11,7 @@ from typing import Any
 
 import maude
 
-from prover.formats.errors import InvalidInput
+from prover.formats.errors import InvalidInput, Unsupported
 from prover.formats.maude.module import (
     Declaration,
     Equation,
@@ -37,6 +37,7 @@ _STATEMENT = re.compile(
     r"(?<!\S)(?:eq|ceq|cq)\s.*?[\s)\]}]\.(?=\s+(?:c?eq|cq|c?mb|c?rl|ops?|vars?|\w*sorts?|end\w+)\s)",
     re.DOTALL,
 )
+_PROBE = "PROVER-PROBE"
 _SIDES = (maude.OP_LEFT_ID, maude.OP_RIGHT_ID)
 
 
@@ -48,15 +49,19 @@ class Interpreter:
         self.warnings: list[str] = []
         self.unsorted: set[str] = set()
         """The associative operators for which the sort of a term depends on its brackets."""
-        # By its full path, or a prelude in the working directory would be run in its place.
+        # A prelude in the working directory must not be run in place of Maude's own. And Maude
+        # reports syntax errors only in a text that has itself loaded a file, as the probe checks.
+        folder = os.path.dirname(maude.__file__)
+        loads = [f'load "{folder}/{name}"\n' for name in ("prelude.maude", *script.libraries)]
+        probe = f"fmod {_PROBE} is wrong . endfm"
+        self._loads = len(loads)
         maude.init(loadPrelude=False, advise=False)
-        for name in ("prelude.maude", *script.libraries):
-            maude.load(os.path.join(os.path.dirname(maude.__file__), name))
         with _complaints() as complaints:
-            maude.input(script.text)
+            maude.input("".join([*loads, script.text, probe, "\n"]))
             self.module = maude.getModule(script.module)
+        probed = [c for c in complaints if f"(fmod {_PROBE}): syntax error" in c]
         errors: list[str] = []
-        for complaint in complaints:
+        for complaint in (c.replace(probe, "") for c in complaints if c not in probed):
             message = _PLACE.sub(lambda found: "{}:{}".format(*self.place(found[0])), complaint)
             if not _PLACE.match(complaint):
                 message = f"{script.places[-1][0]}: {message}"
@@ -65,6 +70,8 @@ class Interpreter:
             (self.warnings if harmless else errors).append(message)
         if errors or self.module is None:
             raise InvalidInput("\n".join(errors[:5]) or f"Maude cannot read {script.module}")
+        if not probed:
+            raise Unsupported("this version of the package `maude` does not report syntax errors")
 
     def place(self, location: str, text: object = "") -> Statement:
         found = _PLACE.match(location)
@@ -74,7 +81,7 @@ class Interpreter:
         if found["file"]:
             return Statement(os.path.basename(found["file"]), int(found["line"]), text)
         places = self.script.places
-        line = min(int(found["line"]), len(places))
+        line = min(int(found["line"]) - self._loads, len(places))
         return Statement(*places[line - 1], (text and self._written.get(line)) or text)
 
     @cached_property
@@ -116,6 +123,10 @@ class _Flattening:
             for sort in sorts:
                 kinds[str(sort)] = str(sorts[0])
                 below[str(sort)] = frozenset(str(s) for s in sorts if s.leq(sort))
+        for sort in self.source.getSorts():
+            if str(sort) in ("eq", "ceq", "op", "ops", "var", "vars"):
+                message = f"a period is missing: Maude takes `{sort}` and what follows for sorts"
+                raise InvalidInput(at(self.place(sort.getLineNumber()), message))
         equations = [self.equation(e) for e in self.source.getEquations() if not e.isNonexec()]
         memberships = [
             (self.term(axiom.getLhs()), self.place(axiom.getLineNumber()))

@@ -187,16 +187,18 @@ class Matcher:
             identity = self.values.operators[layout].identity
             if own == [identity]:
                 return target.nil(layout)
-            return default if identity in own else target.cons(layout, self.fresh(), self.fresh())
+            if identity in own:
+                return default
+            return target.cons(layout, self.fresh("x"), self.fresh(f"{default}'"))
         if len(own) != 1 or own[0] not in self.values.constructors:
             return default
         if own == roots(wider) and not type <= self.values.positive:
             return default
-        return self._rooted(own[0])
+        return self._rooted(own[0], f"{default}'")
 
-    def _rooted(self, f: str) -> App:
+    def _rooted(self, f: str, wish: str = "x") -> App:
         c = self.target.constructor(f)
-        return App(c, tuple(self.fresh() for _ in self.target.profiles[c].arguments))
+        return App(c, tuple(self.fresh(wish) for _ in self.target.profiles[c].arguments))
 
     def root_test(self, v: Var, type: Type) -> Condition:
         target = self.target

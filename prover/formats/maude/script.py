@@ -27,7 +27,8 @@ _TOKEN = re.compile(
 _BRACKETED = re.compile(r"[ \t]*\(")
 _NAME = r"[^ (){}\[\],]*[^ (){}\[\],.]"
 _PARAMETERS = rf"(?: \{{(?: {_NAME} :: {_NAME}(?: ,)?)+ \}})?"
-_HEADER = re.compile(rf"(?!view )\w+ {_NAME}{_PARAMETERS} is |view {_NAME}{_PARAMETERS} from ")
+_VIEW = rf"view {_NAME}{_PARAMETERS} from (?:(?!\. ).)+? to (?:(?!\. ).)+? is "
+_HEADER = re.compile(rf"(?!view )\w+ {_NAME}{_PARAMETERS} is |{_VIEW}")
 _SETTING = re.compile(rf"set (?:oo )?(?:include|protect|extend) {_NAME} (?:on|off) ?\.")
 
 
