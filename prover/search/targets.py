@@ -19,8 +19,11 @@ def is_open(task: Task, f: str, growth: Growth) -> bool:
 
 
 def targets(task: Task, growth: Growth) -> list[str]:
-    """The start symbols that keep the whole above this bound, unless one is known to."""
+    """For an attempt that bounds all its start symbols or none: those for which this bound is
+    open. None if the whole is known to be above it, unless it diverges: then those without any
+    bound are all that is left to answer."""
+    starts = [f for f in task.system.start_symbols if is_open(task, f, growth)]
     lower = task.known().lower
-    if lower is not None and growth < lower:
-        return []
-    return [f for f in task.system.start_symbols if is_open(task, f, growth)]
+    if lower is None or lower <= growth:
+        return starts
+    return [f for f in starts if lower.kind == "infinite" and bounds_of(task, f)[1] is None]

@@ -67,6 +67,17 @@ def test_programs(name, options, growth):
             {"sizes": "depth"},
             polynomial(1),
         ),
+        (
+            "down(c) -> b  down(b) -> a  live(c) -> t  live(b) -> t  "
+            "run(x) -> p(run(down(x)), run(down(x))) | live(x) -> t",
+            {"sizes": "ranks", "pieces": True, "growth": "exponential"},
+            polynomial(0),
+        ),
+        (
+            "g(s(x)) -> g(x)  f(x, s(y)) -> h(g(x), x, y)  h(z, x, y) -> f(x, y)",
+            {},
+            polynomial(2),
+        ),
         ("f(a) -> f(b)  f(b) -> f(c)", GUARDS, polynomial(0)),
         ("f(s(x)) -> s(f(p(s(x))))  p(s(x)) -> x", GUARDS, polynomial(1)),
         ("f(a, b, x) -> f(x, x, x)", {"narrow": True}, polynomial(0)),

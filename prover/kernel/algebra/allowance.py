@@ -16,7 +16,7 @@ from prover.rewriting.system import System
 
 MAX_PRODUCT = 50_000
 PER_PROOF = 20_000
-PER_UNIT = 300
+PER_UNIT = 100
 """For each character of the proof, and each symbol in the rules."""
 
 

@@ -2,13 +2,12 @@
 
 from prover.search.options import Choices, Count, Declaration
 
+SHARING = ("height", "rule", "pivot", "none")
+
 DECLARATIONS = (
     Declaration(
         "matchbounds",
         "prover.search.matchbounds.bounded",
-        (
-            Choices("sharing", ("height", "rule", "none"), ("height", "rule", "pivot", "none")),
-            Count("work", 100, 1, 1_000_000),
-        ),
+        (Choices("sharing", SHARING, SHARING), Count("work", 100, 1, 1_000_000)),
     ),
 )
