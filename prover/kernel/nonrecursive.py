@@ -63,7 +63,7 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedNonrecursive:
 def _cost_function(system: System, f: str, below: Mapping[str, Function | None]) -> Function:
     """Every rule with a condition may be tried in vain, on its own copy of the arguments."""
     plain = [_sum_of_arguments(system, f)]
-    attempts = []
+    attempts: list[Function] = []
     for rule in system.defined[f]:
         (attempts if rule.conditions else plain).append(_rule_cost(system, rule, below))
     most = {m: max(p.terms.get(m, 0) for p in plain) for q in plain for m in q.terms}
