@@ -3,13 +3,17 @@ from importlib import import_module
 
 import prover
 from prover.evaluation.heights import Limits, complexity
-from prover.kernel.certificate import seal
-from prover.kernel.verdict import check_certificate, check_upper
+from prover.kernel.verdict import conclude
 from prover.render.text import render_text
 from prover.report.proof import proof_document
-from prover.runner.strategy import parse_strategy
+from prover.rewriting.classify import classify
+from prover.search import interpretations, matchbounds
+from prover.search.options import Declaration
 from prover.search.task import Found, Task
 from tests.conftest import ROOT
+
+TECHNIQUES = {d.name: d for d in (*interpretations.DECLARATIONS, *matchbounds.DECLARATIONS)}
+TECHNIQUES["nonrecursive"] = Declaration("nonrecursive", "prover.search.nonrecursive")
 
 
 def system(rules):
@@ -22,15 +26,16 @@ def problem(name):
 
 def findings(rules, goal="runtime", technique="components", given=None, **options):
     """All that one attempt yields, with time to spare. `given` has more fields of its task."""
-    lines = "".join(
-        f"{key} = {str(value).lower() if value is True else repr(value)}\n"
-        for key, value in options.items()
-    )
-    (attempt,) = parse_strategy(
-        f'version = 1\n[[upper]]\ntechnique = "{technique}"\n{lines}', "test"
-    ).upper
-    task = Task(rules, goal, attempt.options, time.monotonic() + 300, **(given or {}))
-    return list(import_module(attempt.module).search(task))
+    declared = TECHNIQUES[technique]
+    defaults = {option.name: option.default for option in declared.options}
+    assert options.keys() <= defaults.keys()
+    task = Task(rules, goal, defaults | options, time.monotonic() + 300, **(given or {}))
+    return list(import_module(declared.module).search(task))
+
+
+def check_upper(rules, goal, proof):
+    kind = import_module(f"prover.kernel.{proof.get('kind', 'interpretations')}")
+    return kind.check_proof(rules, goal, proof)
 
 
 def best(rules, goal="runtime", **options):
@@ -58,5 +63,5 @@ def assert_holds(rules, goal, bound, up_to=6):
 
 
 def printed(rules, goal, proof):
-    verdict = check_certificate(rules, seal(goal, proof, system=rules))
+    verdict = conclude(rules, goal, classify(rules), [check_upper(rules, goal, proof)], [])
     return " ".join(render_text(proof_document(verdict, "test")).split())

@@ -38,7 +38,7 @@ def test_one_allowance_for_all_inequalities():
         rules = system("  ".join(f"f(x) -> g(x, a{i})" for i in range(count)))
         sizes = [str(k) for k in range(1, count + 1)]
         symbols = {"g": {"sizes": dict.fromkeys(sizes, "s1")}}
-        symbols["f"] = {"cost": "c1 + 1", "sizes": dict.fromkeys(sizes, "max(s1, 300)")}
+        symbols["f"] = {"cost": "c1 + 1", "sizes": dict.fromkeys(sizes, "max(s1, 100)")}
         return check_upper(rules, "runtime", {"recipe": "c", "sizes": count, "symbols": symbols})
 
     assert check(1).growth == O_1

@@ -4,7 +4,7 @@ import pytest
 
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.growth import polynomial
-from prover.kernel.verdict import check_upper
+from prover.kernel.nonrecursive import check_proof
 from tests.interpretations.support import assert_holds, best, classes, findings, printed, system
 from tests.interpretations.test_limits import doubling
 
@@ -45,7 +45,7 @@ def test_large_constants_are_written_out(levels, evaluation, bits):
 
 def test_a_constant_that_is_too_large_to_write():
     (found,) = findings(doubling(40), **DIRECT)
-    bound = check_upper(doubling(40), "runtime", found.proof)
+    bound = check_proof(doubling(40), "runtime", found.proof)
     assert (bound.growth, bound.expression) == (polynomial(0), None)
     assert bound.costs["f0"].expression == "2"
     assert "O(1)" in printed(doubling(40), "runtime", found.proof)
@@ -60,6 +60,6 @@ def test_functions_beside_a_recursion():
     assert classes(rules, **DIRECT) == {"k": polynomial(0)}
     for f in "fgh":
         with pytest.raises(Rejected, match="recursion"):
-            check_upper(rules, "runtime", {"kind": "nonrecursive", "symbols": [f]})
+            check_proof(rules, "runtime", {"kind": "nonrecursive", "symbols": [f]})
     with pytest.raises(Malformed):
-        check_upper(rules, "runtime", {"kind": "nonrecursive", "symbols": ["a"]})
+        check_proof(rules, "runtime", {"kind": "nonrecursive", "symbols": ["a"]})

@@ -8,7 +8,7 @@ import prover
 from prover.evaluation.heights import complexity
 from prover.evaluation.limits import Limits
 from prover.kernel.growth import Base, exponential, finite, polynomial
-from prover.kernel.interpretations import check_upper
+from prover.kernel.verdict import check_upper
 from prover.rewriting.replacement import least_map
 from tests.interpretations.support import problem
 

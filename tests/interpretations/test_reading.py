@@ -7,7 +7,7 @@ import sympy
 
 from prover.evaluation.start_terms import start_terms
 from prover.kernel.growth import Base, exponential, finite, polynomial
-from prover.kernel.interpretations import check_upper
+from prover.kernel.verdict import check_upper
 from tests.interpretations.support import system
 
 RULES = system("f(x, y) -> a  g(s(p(x, y))) -> a")

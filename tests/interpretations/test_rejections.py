@@ -13,7 +13,7 @@ from importlib.machinery import SourceFileLoader
 import pytest
 
 from prover.kernel.errors import Malformed, Rejected
-from prover.kernel.interpretations import check_part, check_upper
+from prover.kernel.interpretations import check_proof
 from tests.interpretations.support import system
 
 PACKAGE = "prover.kernel.interpretations"
@@ -95,7 +95,7 @@ CASES = {
             map={"active": {}, "flat": {"f": [1], "g": [0, 1], "k": [0]}},
         ),
     ),
-    "part with a matched symbol left out": (
+    "a matched symbol left out": (
         "coverage",
         "f(g(x)) -> a  g(a) -> a",
         full({"f": {"cost": "c1 + 1"}}),
@@ -136,8 +136,7 @@ CASES = {
     ),
     "cdc with an inactive argument": ("replacement map", "f(x) -> a", c({"f": {"cost": "1"}})),
     "sizes in Recipe B": ("recipe", "f(x) -> a", c({"f": {"cost": "1"}}, 1, recipe="b")),
-    "a symbol left out": ("coverage", "f(x) -> a  g(x) -> g(x)", c({"f": {"cost": "1"}})),
-    "part with a callee left out": (
+    "a callee left out": (
         "coverage",
         "f(x) -> g(x)  g(x) -> g(x)",
         c({"f": {"cost": "1"}}),
@@ -325,21 +324,21 @@ def lenient():
         notes.clear()
         # Past some checks, the kernel looks for a thing that the check would have ensured.
         with suppress(KeyError, IndexError, TypeError):
-            run(name, kernel.check_upper, kernel.check_part)
+            run(name, kernel.check_proof)
         reached[name] = set(notes)
     return sites, reached
 
 
-def run(name, whole, part):
+def run(name, check):
     _, rules, proof = CASES[name]
     goal = "derivational" if name.startswith("cdc") else "runtime"
-    return (part if name.startswith("part") else whole)(system(rules), goal, proof)
+    return check(system(rules), goal, proof)
 
 
 @pytest.mark.parametrize("name", CASES)
 def test_one_check_rejects(name, lenient):
     with pytest.raises(Rejected) as error:
-        run(name, check_upper, check_part)
+        run(name, check_proof)
     assert error.value.check == CASES[name][0]
     assert [check for _, check in lenient[1][name]] == [CASES[name][0]]
 
@@ -377,7 +376,7 @@ def test_every_check_has_a_case(lenient):
 )
 def test_malformed_functions(cost):
     with pytest.raises(Malformed):
-        check_upper(system("f(x) -> a"), "runtime", c({"f": {"cost": cost}}, 1))
+        check_proof(system("f(x) -> a"), "runtime", c({"f": {"cost": cost}}, 1))
 
 
 ROTATIONS = [("s1", "s1_2", "s1_3"), ("s1_2", "s1_3", "s1"), ("s1_3", "s1", "s1_2")]
@@ -397,4 +396,4 @@ def test_small_certificates_that_ask_for_much_work(sizes, cost):
     rules = system("f(" + "s(" * 10 + "x" + ")" * 11 + " -> x")
     s = {"sizes": {str(k): size for k, size in enumerate(sizes, 1)}}
     with pytest.raises(Malformed):
-        check_upper(rules, "runtime", c({"s": s, "f": {"cost": cost}}, 3))
+        check_proof(rules, "runtime", c({"s": s, "f": {"cost": cost}}, 3))

@@ -5,7 +5,7 @@ from fractions import Fraction
 import pytest
 
 from prover.kernel.growth import Base, exponential, finite, polynomial
-from prover.kernel.interpretations import check_part
+from prover.kernel.verdict import check_upper
 from prover.render.text import render_blocks
 from prover.report.upper import describe_upper
 from tests.interpretations.support import best, findings, problem, system
@@ -137,7 +137,7 @@ def test_a_stuck_search_names_the_rule_and_keeps_the_rest():
     rules = system(f"{PLUS}  f(0) -> 0  f(s(x)) -> f(add(x, x))")
     (stuck,) = findings(rules)
     assert (stuck.symbols, stuck.rules) == (("f",), (4,))
-    assert check_part(rules, "runtime", stuck.partial) == {"add": polynomial(1)}
+    assert check_upper(rules, "runtime", stuck.partial).costs.keys() == {"add"}
 
 
 def test_deep_terms():

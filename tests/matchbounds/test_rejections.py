@@ -4,8 +4,8 @@ import pytest
 
 import prover
 from prover.kernel.errors import Malformed, Rejected
+from prover.kernel.matchbounds import check_proof
 from prover.kernel.matchbounds.automaton import Automaton, Transition
-from prover.kernel.verdict import check_upper
 from tests.interpretations.support import system
 
 COUNTING = "f(s(x)) -> f(x)"
@@ -17,7 +17,7 @@ def proof(*transitions, jumps=()):
 
 
 def test_a_proof_by_hand():
-    bound = check_upper(system(COUNTING), "runtime", proof(("s", [0], 0, 1), ("f", [0], 1, 0)))
+    bound = check_proof(system(COUNTING), "runtime", proof(("s", [0], 0, 1), ("f", [0], 1, 0)))
     assert bound.expression == "n - 1"
 
 
@@ -79,13 +79,13 @@ CASES = {
 def test_rejected(name):
     check, rules, data = CASES[name]
     with pytest.raises(Rejected) as error:
-        check_upper(system(rules), "derivational" if name.startswith("cdc") else "runtime", data)
+        check_proof(system(rules), "derivational" if name.startswith("cdc") else "runtime", data)
     assert error.value.check == check
 
 
 def test_cdc_covers_only_the_symbols_that_can_be_nested():
     data = proof(("s", [0], 0, 1), ("f", [0], 1, 0))
-    assert check_upper(system(COUNTING), "derivational", data).costs == {}
+    assert check_proof(system(COUNTING), "derivational", data).costs == {}
 
 
 @pytest.mark.parametrize(
@@ -94,7 +94,7 @@ def test_cdc_covers_only_the_symbols_that_can_be_nested():
 )
 def test_malformed(transition):
     with pytest.raises(Malformed):
-        check_upper(system(COUNTING), "runtime", proof(("s", [0], 0, 1), transition))
+        check_proof(system(COUNTING), "runtime", proof(("s", [0], 0, 1), transition))
 
 
 def test_a_small_automaton_with_many_runs():
@@ -103,7 +103,7 @@ def test_a_small_automaton_with_many_runs():
     rules = prover.parse(f"(VAR {' '.join(names)}) (RULES f({arguments}) -> g({arguments}))")
     entries = [("s", [q], 0, 0) for q in range(8)] + [(f, [0] * 12, 0, 0) for f in "fg"]
     with pytest.raises(Malformed, match="too much work"):
-        check_upper(rules, "runtime", proof(*entries))
+        check_proof(rules, "runtime", proof(*entries))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,6 @@ from prover.kernel.algebra.syntax import write_function
 from prover.kernel.bounds import Bound, in_n
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json
-from prover.kernel.growth import Growth
 from prover.kernel.interpretations.admissible import check_account, check_symbol, check_usable
 from prover.kernel.interpretations.bound import CheckedInterpretation
 from prover.kernel.interpretations.constraints import Constraint, Constraints
@@ -21,7 +20,7 @@ from prover.rewriting.calls import component_numbers
 from prover.rewriting.replacement import full_map
 from prover.rewriting.system import Goal, Rule, System
 
-__all__ = ["CheckedInterpretation", "check_part", "check_proof", "check_upper"]
+__all__ = ["CheckedInterpretation", "check_proof"]
 
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedInterpretation:
@@ -36,19 +35,6 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedInterpretation
         if isinstance(printed, Envelope):
             in_n(printed)  # Raises TooLarge now, not when the bound is written.
     return bound
-
-
-def check_upper(system: System, goal: Goal, data: Json) -> CheckedInterpretation:
-    """As check_proof, for a proof that must cover every defined symbol."""
-    bound = check_proof(system, goal, data)
-    for f in system.defined:
-        if f not in bound.costs:
-            raise Rejected("coverage", f"{f} has no interpretation")
-    return bound
-
-
-def check_part(system: System, goal: Goal, data: Json) -> dict[str, Growth]:
-    return {f: cost.growth for f, cost in check_proof(system, goal, data).costs.items()}
 
 
 def _check(proof: Proof, goal: Goal) -> None:

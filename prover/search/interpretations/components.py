@@ -4,7 +4,7 @@ A component that fails takes only its callers with it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 
 from prover.kernel.algebra.functions import COST, ONE, TooLarge, total, variable
 from prover.kernel.growth import polynomial
@@ -25,83 +25,82 @@ from prover.search.task import Found, Stuck, Task
 Group = Sequence[str]
 
 
+@dataclass
+class Progress:
+    solved: list[str] = field(default_factory=list)
+    failed: list[Group] = field(default_factory=list)
+    """The groups that no template fits."""
+
+
 def search(task: Task) -> Iterator[Found | Stuck]:
     """A caller may have made arguments active, so a group that fails is tried again without it."""
     starts = [f for f in task.system.start_symbols if _degree(task, f) is not None]
-    if task.goal == "derivational" and len(starts) < len(task.system.defined):
-        return
     while (starts or not task.system.rules) and (scope := prepare(task, starts)):
-        candidate = _begin(task, scope.replacement)
+        candidate, progress = _begin(task, scope.replacement), Progress()
         if task.options["sizes"] == "ranks" and not candidate.measures.ranks:
             return
-        failed: list[Group] = []
-        found = None
-        for newer in _solve(candidate, scope, starts, failed):
-            if failed:
-                found = newer
-            else:
-                yield newer
-        again = [g for g in failed if set(g) & set(starts) and _is_hindered(candidate, g)]
-        if len(retried := [f for f in _members(again) if f in starts]) == len(starts):
-            again, retried = [], []
-        for group in failed:
-            if group not in again and any(bounds_of(task, f)[1] is None for f in starts):
-                yield replace(_stuck(candidate, scope, group), partial=found and found.proof)
-                found = None
-        if found:
-            yield found
-        if not (starts := retried):
+        yield from _solve(candidate, scope, starts, progress)
+        again = [g for g in progress.failed if set(g) & set(starts) and _is_hindered(candidate, g)]
+        if set(starts) <= set(_members(again)):
+            again = []
+        unbounded = [f for f in starts if bounds_of(task, f)[1] is None]
+        needed = set(reachable(dependencies(candidate.system), unbounded))
+        stuck = [group for group in progress.failed if group not in again and group[0] in needed]
+        proofs = _proofs(candidate, scope, starts, progress)
+        for group in stuck:
+            found = next(proofs, None)
+            yield replace(_stuck(candidate, scope, group), partial=found and found.proof)
+        yield from proofs
+        if not (starts := [f for f in _members(again) if f in starts]):
             return
 
 
 def _solve(
-    candidate: Candidate, scope: Scope, starts: Sequence[str], failed: list[Group]
+    candidate: Candidate, scope: Scope, starts: Sequence[str], progress: Progress
 ) -> Iterator[Found]:
-    """Proofs for more and more groups. Those that no template fits are added to `failed`."""
+    """Whenever half of the time left has passed, what is solved is handed over, not to be lost."""
     task, system, nested = candidate.task, candidate.system, candidate.task.goal == "derivational"
-    groups = scope.groups
-    graph = dependencies(system)
+    groups, graph = scope.groups, dependencies(system)
     callers: dict[str, list[str]] = {}
     for f in _members(groups):
         for g in graph[f]:
             callers.setdefault(g, []).append(f)
     sized = set(system.defined if nested else observed(system, candidate.rules(_members(groups))))
-    tuples = _first_uses(candidate, groups)
-    solved: list[str] = []
     lost: set[str] = set()
     degrees = _degrees(task, groups, callers, starts, lost)
-    reported, seconds = 0, task.seconds_left()
-
-    def proofs() -> Iterator[Found]:
-        return conclude(task, scope, candidate.interpretation.of([*system.constructors, *solved]))
-
-    waiting: list[str] = []
-    for group, own in zip(groups, tuples, strict=True):
+    seconds = task.seconds_left()
+    for group, tuples in zip(groups, _first_uses(candidate, groups), strict=True):
         if group[0] not in degrees:
             continue
+        if not nested and task.seconds_left() < seconds / 2:
+            yield from _proofs(candidate, scope, starts, progress)
+            seconds = task.seconds_left()
         try:
             if group[0] in sized:
-                find_sizes(candidate, group, own)
+                find_sizes(candidate, group, tuples)
             if nested and not all(map(candidate.has_every_size, group)):
                 raise Infeasible
-            waiting += group
             if task.options["together"]:
                 if group is not groups[-1]:
                     continue
-                group, own = waiting, candidate.measures.tuples
-            find_costs(candidate, group, own, max(map(degrees.__getitem__, group)))
-            solved += group
+                group, tuples = _members(groups), candidate.measures.tuples
+            find_costs(candidate, group, tuples, max(degrees.get(f, 0) for f in group))
+            progress.solved += group
         except (Infeasible, TooLarge):
-            failed.append(group)
-            lost.update(reachable(callers, system.defined if nested else group))
+            progress.failed.append(group)
+            if nested:
+                return
+            lost.update(reachable(callers, group))
             degrees = _degrees(task, groups, callers, starts, lost)
-        waiting = []
-        # What is solved should not be lost if time runs out.
-        if not (nested or failed) and task.seconds_left() < seconds / 2 and group is not groups[-1]:
-            yield from proofs()
-            reported, seconds = len(solved), task.seconds_left()
-    if set(solved[reported:]) & set(starts) or not set(starts) <= set(system.defined) or not groups:
-        yield from proofs()
+
+
+def _proofs(
+    candidate: Candidate, scope: Scope, starts: Sequence[str], progress: Progress
+) -> Iterator[Found]:
+    """A start symbol that has lost all its rules is a constructor, and has its cost already."""
+    covered = [*candidate.system.constructors, *progress.solved]
+    if not starts or set(starts) & set(covered):
+        yield from conclude(candidate.task, scope, candidate.interpretation.of(covered))
 
 
 def _members(groups: Sequence[Group]) -> list[str]:
