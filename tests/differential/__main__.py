@@ -105,6 +105,8 @@ def main(total, seed, jobs, seconds, attempts, family, technique, mutate):
                 if sys.stderr.isatty():
                     done = f"{tally.counts['systems']} systems, {len(tally.faults)} faults"
                     print(done, end="\r", file=sys.stderr)
+        except KeyboardInterrupt:
+            print("Interrupted. The figures are for the systems done so far.\n")
         finally:
             pool.shutdown(cancel_futures=True)
 
@@ -122,7 +124,7 @@ def main(total, seed, jobs, seconds, attempts, family, technique, mutate):
     print(f"\n{wrong} wrong bounds and {len(tally.faults) - wrong} other faults", end="")
     print(f", with seed {seed}, in {time.monotonic() - began:.0f} s", end="")
     print(f" and {tally.seconds:.0f} s of CPU time")
-    sys.exit(bool(tally.faults))
+    sys.exit(bool(tally.faults) or tally.counts["systems"] < len(cases))
 
 
 if __name__ == "__main__":
