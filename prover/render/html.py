@@ -1,6 +1,6 @@
 """A proof document as one HTML page that needs no network, no script and no other file."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from urllib.parse import quote
 
@@ -23,8 +23,8 @@ from prover.render.mathml import render_mathml
 from prover.render.pages import printable, template
 from prover.render.typesetting import RUN, line_width
 
-LONG = 8
-"""A section of more paragraphs and rows starts out folded."""
+LONG = 60
+"""Sections side by side start out folded if together they have more paragraphs and rows."""
 
 
 def render_html(document: Document, plot: Chart | None = None) -> str:
@@ -36,11 +36,12 @@ def render_html(document: Document, plot: Chart | None = None) -> str:
     )
 
 
-def _blocks(blocks: Iterable[Block], level: int) -> Markup:
-    return Markup("\n").join(_block(block, level) for block in blocks)
+def _blocks(blocks: Sequence[Block], level: int) -> Markup:
+    folded = _length(block for block in blocks if isinstance(block, Section)) > LONG
+    return Markup("\n").join(_block(block, level, folded) for block in blocks)
 
 
-def _block(block: Block, level: int) -> Markup:
+def _block(block: Block, level: int, folded: bool) -> Markup:
     if isinstance(block, Heading):
         return _element(f"h{min(level, 6)}", _line(block.line))
     if isinstance(block, Paragraph):
@@ -53,16 +54,19 @@ def _block(block: Block, level: int) -> Markup:
     # A browser unfolds a section when a link leads to something inside it.
     anchor = Markup(' id="{}"').format(_fragment(block.anchor)) if block.anchor else ""
     return Markup("<details{}><summary>{}</summary>{}</details>").format(
-        " open" * (_length(block.blocks) <= LONG),
+        "" if folded else " open",
         _line(block.line),
         inside.format(anchor, _blocks(block.blocks, level + 1)),
     )
 
 
 def _length(blocks: Iterable[Block]) -> int:
-    """In paragraphs and rows. A section inside counts as one, since it folds by itself."""
     return sum(
-        len(b.rows) if isinstance(b, Table) else _length(b.blocks) if isinstance(b, Indented) else 1
+        1 + _length(b.blocks)
+        if isinstance(b, Indented | Section)
+        else len(b.rows)
+        if isinstance(b, Table)
+        else 1
         for b in blocks
     )
 
@@ -104,7 +108,7 @@ def _line(line: Line) -> Markup:
 def _punctuated(line: Line) -> list[str | Math]:
     """A browser may break a line after any formula, so the formula takes its comma along."""
     parts: list[str | Math] = []
-    for part in line:
+    for part in filter(None, line):
         last = parts[-1] if parts else ""
         if isinstance(last, Math) and isinstance(part, str) and part.startswith(tuple(",.:;")):
             parts[-1:] = [math(last.formula, part[0]), part[1:]]

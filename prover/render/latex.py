@@ -74,7 +74,8 @@ def _block(block: Block, depth: int) -> str:
     if isinstance(block, Table):
         return _table(block, room=LINE - INDENT * min(depth, DEEPEST))
     if isinstance(block, Section):
-        return "\n\n".join(_blocks([Paragraph(block.line), Indented(block.blocks)], depth))
+        head = Paragraph(block.line) if depth else Heading(block.line)
+        return "\n\n".join(_blocks([head, Indented(block.blocks)], depth))
     inside = "\n\n".join(_blocks(block.blocks, depth + 1))
     if depth >= DEEPEST:
         return inside
@@ -137,6 +138,8 @@ def _item(item: Item) -> str:
             return f"{_scripted(as_base(base))}^{{{_formula(exponent)}}}"
         case Subscript(base, index):
             return f"{_scripted(base)}_{{{_formula(index)}}}"
+        case " ":
+            return r"\;"
     # Math mode ignores blanks. That suits operators, but not words such as " if ".
     return r"\;".join(map(_operators, re.split(r"(?<=[A-Za-z]) | (?=[A-Za-z])", item)))
 

@@ -154,17 +154,17 @@ class ContractsExposition(Exposition[CheckedContracts]):
         """First the paths that end in a rule's result. Those that read alike stand once."""
         hard = [p for p in paths if any(o.premises for o in p.obligations)]
         ended = sorted((p for p in hard if p.path.calls[0].result is not None), key=_rarity)
-        shown: dict[Line, dict[Line, None]] = {}
+        shown: dict[Line, dict[tuple[Line, ...], None]] = {}
         left = len(ended or hard)
         for checked in ended or hard:
-            writer = PathWriter(self.glossary, self.measures, checked)
+            writer = PathWriter(self.glossary, self.measures, self.checked, checked)
             if (head := writer.head()) not in shown and len(shown) == MOST_PATHS:
                 break
-            shown.setdefault(head, {}).update(dict.fromkeys(writer.lines()))
+            shown.setdefault(head, {}).update(dict.fromkeys(writer.proofs()))
             left -= 1
-        for head, lines in shown.items():
+        for head, proofs in shown.items():
             yield paragraph(*head)
-            yield Indented((Table(tuple((line,) for line in lines)),))
+            yield Indented((Table(tuple((line,) for lines in proofs for line in lines)),))
         counts = {
             "true term by term": len(paths) - len(hard),
             "for unfinished runs": len(hard) - len(ended or hard),

@@ -26,9 +26,8 @@ class Measure:
     in_words: bool = field(default=True, compare=False)
 
     def of(self, term: Formula) -> Row:
-        if self.name == SIZE:
-            return row("|", term, self.path, "|")
-        return row(Name(self.name), "(", term, self.path, ")")
+        inside = row(term, Name(self.path)) if self.path else term
+        return row("|", inside, "|") if self.name == SIZE else call(Name(self.name), [inside])
 
 
 def definitions(equations: Iterable[tuple[Measure, Iterable[Math]]]) -> Iterator[Line]:

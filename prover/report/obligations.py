@@ -12,6 +12,7 @@ from prover.kernel.algebra.functions import (
     product,
     variable,
 )
+from prover.kernel.contracts import CheckedContracts
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Scale
 from prover.kernel.contracts.groups import CheckedPath, Obligation
 from prover.kernel.contracts.inequalities import Inequalities, Premise, quantity
@@ -63,9 +64,16 @@ def _scale(scale: Scale, name: Naming) -> Formula:
 
 
 class PathWriter:
-    def __init__(self, glossary: Glossary, measures: Mapping[int, Measure], checked: CheckedPath):
+    def __init__(
+        self,
+        glossary: Glossary,
+        measures: Mapping[int, Measure],
+        proof: CheckedContracts,
+        checked: CheckedPath,
+    ) -> None:
         self.glossary, self.measures = glossary, measures
         self.path, self.obligations = checked
+        self.known = Inequalities(self.path, proof.measures, Allowance())
         self.calls = self.path.calls
         self.names: dict[Var, Term] = {}
         self._name_variables()
@@ -101,9 +109,9 @@ class PathWriter:
     def term(self, term: Term) -> Row:
         return term_formula(substitute(term, self.names))
 
-    def naming(self, j: int) -> Naming:
-        """For the functions of the contract of call j."""
-        term, contract, result, _ = self.calls[j]
+    def naming(self) -> Naming:
+        """For the functions of the path's own contract."""
+        term, contract, result, _ = self.calls[0]
         assert contract is not None
         arguments = [self.term(t) for t in term.args]
         return claim_naming(self.measures, contract, arguments, self.term(result or term))
@@ -114,7 +122,10 @@ class PathWriter:
         j = -x.argument - 1
         if not x.component:
             return call(Letter("cost"), [self.term(self.calls[j].term)])
-        return self.naming(j)(*variable(x.component, SCALE).variables())
+        contract = self.calls[j].contract
+        assert contract is not None
+        scale = contract.scales[x.component]
+        return _scale(scale._replace(rank=self.known.at(j, scale.rank)), self.quantity)
 
     def head(self) -> Line:
         """What happens to the rules, the call with its result, and the calls on the way."""
@@ -142,16 +153,19 @@ class PathWriter:
         where = (", where ", *listed(known)) if known else ()
         return (f"{', '.join(story) or 'No rule matches'}: ", *outcome, *inside, *where)
 
-    def lines(self) -> Iterator[Line]:
+    def proofs(self) -> Iterator[tuple[Line, ...]]:
+        """Each claim with its reasons. Several reasons get a line each."""
         for obligation in self.obligations:
-            if obligation.premises:
-                claim = "impossible" if obligation.kind == "absurd" else self._claim(obligation)
-                reasons = [part for reason in self._reasons(obligation) for part in ("; ", reason)]
-                yield (claim, ", by ", *reasons[1:])
+            claim = "impossible" if obligation.kind == "absurd" else self._claim(obligation)
+            match list(self._reasons(obligation)):
+                case [only]:
+                    yield ((claim, ", by ", only),)
+                case [first, *others]:
+                    yield (claim, ","), ("by ", first), *(("and ", reason) for reason in others)
 
     def _claim(self, obligation: Obligation) -> Math:
         """Each side as the contract has it, and worked out."""
-        own, name = self.calls[0], self.naming(0)
+        own, name = self.calls[0], self.naming()
         assert own.contract is not None
         left, right = (
             function_formula(p, self.quantity) for p in (obligation.left, obligation.right)
@@ -162,7 +176,7 @@ class PathWriter:
         else:
             price = own.contract.prices[obligation.number]
             refund = ZERO if own.case is None else price.refunds[own.case]
-            spent = Inequalities(self.path, {}, Allowance()).spent
+            spent = self.known.spent
             left_over = obligation.right - spent
             right, source = (
                 joined(" + ", [function_formula(spent, self.quantity), *[extra] * bool(left_over)])

@@ -59,7 +59,9 @@ def surplus(text):
 
 @pytest.mark.parametrize("name", ["shopping-cart", "insertion-sort", "gcd", "halving"])
 def test_each_printed_inequality_is_the_sum_of_its_printed_reasons(name):
-    lines = [line for line in rows(proof_document(proved(name), name).blocks) if ", by " in line]
+    text = "\n".join(rows(proof_document(proved(name), name).blocks))
+    text = text.replace(",\nby ", ", by ").replace("\nand ", "; ")
+    lines = [line for line in text.splitlines() if ", by " in line]
     assert lines
     for line in lines:
         claim, reasons = line.split(", by ")

@@ -94,7 +94,7 @@ def test_a_rule_shows_its_cost_and_the_kinds_of_its_conditions():
 
 def test_the_table_links_to_a_folded_proof_and_opens_it(page, tmp_path):
     path = tmp_path / "proof.html"
-    path.write_text(render_html(proof_document(chain(12, covered=12), "test")), encoding="utf-8")
+    path.write_text(render_html(proof_document(chain(16, covered=16), "test")), encoding="utf-8")
     page.goto(path.as_uri())
     proof = page.locator("#upper-f10")
     assert "cost(f10(s(x)))" in proof.text_content() and not proof.is_visible()
