@@ -28,7 +28,7 @@ def source(*formula):
         (Power(Power(N, N), N), "(n^{n})^{n}"),
         (Subscript(Subscript(N, N), N), "{n_{n}}_{n}"),
         (row(Letter("crc"), " ≤ ", Letter("Θ"), X), r"\mathrm{crc} \leq \Theta \mathsf{x}"),
-        (row(N, " ⇀* ", N), r"n \allowbreak \rightharpoonup ^{*} \allowbreak n"),
+        (row(N, " ⇀* ", N), r"n\;\allowbreak \rightharpoonup ^{*}\;\allowbreak n"),
         (row(Letter("log"), " ", N), r"\mathrm{log}\;\allowbreak n"),
         (row(" ≤ ", N), r"{} \leq n"),
         (row(N, " if ", N), r"n\;\mathrm{if}\;\allowbreak n"),
