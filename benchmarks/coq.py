@@ -28,7 +28,7 @@ def check_with_coq(
     """
     verdict = prover.check(system, certificate)
     sides, taken = _ask(verdict, certificate, seconds)
-    if sides or verdict.upper is None or verdict.upper.recipe is not None:
+    if sides or verdict.upper is None or verdict.upper.recipe or verdict.evaluation != "full":
         return sides, taken
     other = prover.analyse(
         verdict.system, verdict.goal, strategy="recipe-c", timeout=SEARCH_SECONDS

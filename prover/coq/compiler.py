@@ -26,11 +26,16 @@ MODULES = (
     "Soundness",
     "Narrowing",
     "Reading",
+    "Innermost",
+    "Paths",
+    "Contracts",
 )
 """Each after those that it imports."""
 PROJECT = "# Written by `prove check --coq`.\n-Q Prover Prover\n"
 CLOSED = "Closed under the global context"
 """What `Print Assumptions` says of a theorem that rests on no axiom."""
+REFUSALS = ('Unable to unify "true" with "false"', "an obligation is not proved")
+"""What Coq says when a check comes out false, and when the arithmetic of contracts fails."""
 
 
 class CoqMissing(Exception):
@@ -68,7 +73,7 @@ def compile_development(
     done = coqc(folder, "Proof.v", seconds)
     if done.returncode == 0 and done.stdout.strip() == CLOSED:
         return
-    if 'Unable to unify "true" with "false"' not in " ".join(done.stderr.split()):
+    if not any(refusal in " ".join(done.stderr.split()) for refusal in REFUSALS):
         _require(done)
         raise CoqRejects(f"the proof rests on assumptions: {done.stdout.strip()}")
     if development.doubt:

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 from prover.kernel.algebra.functions import Exponential, Function, Piece, operands
 from prover.kernel.bounds import UpperProof
+from prover.kernel.contracts import CheckedContracts
 from prover.kernel.interpretations import CheckedInterpretation
 from prover.kernel.interpretations.constraints import Constraints
 from prover.kernel.interpretations.proof import Proof
+from prover.kernel.verdict import KINDS
 from prover.rewriting.calls import component_numbers
 from prover.rewriting.classify import is_cctrs
 from prover.rewriting.system import System
@@ -19,21 +21,36 @@ class NotCovered(Exception):
 
 
 def require_cost_model(system: System) -> None:
-    if system.evaluation != "full":
-        raise NotCovered("innermost evaluation")
+    if system.origin is not None:
+        raise NotCovered("the translation of a Maude module")
     if any(rule.cost != 1 for rule in system.rules):
         raise NotCovered("rules whose cost is not 1")
-    if not is_cctrs(system):
-        raise NotCovered("systems that are no CCTRS")
+    if system.evaluation == "full" and not is_cctrs(system):
+        raise NotCovered("full rewriting in a system that is no CCTRS")
+    for rule in system.rules:
+        if rule.otherwise:
+            raise NotCovered("rules that apply only if the others fail")
+        if any(condition.relation != "reduces" for condition in rule.conditions):
+            raise NotCovered("conditions that compare two values")
 
 
 def require_interpretation(proof: UpperProof) -> CheckedInterpretation:
     if not isinstance(proof, CheckedInterpretation):
-        kind = type(proof).__module__.split(".")[2]
-        raise NotCovered(f'proofs of the kind "{kind}" ({OTHER_PROOF})')
+        raise NotCovered(f"{_kind(proof)} under full rewriting ({OTHER_PROOF})")
     if proof.proof.part.unused:
         raise NotCovered("leaving out the rules that cannot be reached")
     return proof
+
+
+def require_contracts(proof: UpperProof) -> CheckedContracts:
+    if not isinstance(proof, CheckedContracts):
+        raise NotCovered(f"{_kind(proof)} under innermost evaluation")
+    return proof
+
+
+def _kind(proof: UpperProof) -> str:
+    kind = next(k for k, module in KINDS.items() if type(proof).__module__.startswith(module))
+    return f'a proof of the kind "{kind}"'
 
 
 def unusual_functions(proof: Proof) -> Iterator[str]:

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
+from prover.coq.contracts import TheoryWriter
 from prover.coq.coverage import (
     NotCovered,
+    require_contracts,
     require_cost_model,
     require_interpretation,
     unusual_functions,
@@ -19,13 +21,15 @@ from prover.coq.problem import problem_text
 from prover.kernel.algebra.estimates import UNIT
 from prover.kernel.algebra.functions import constant, product
 from prover.kernel.algebra.reading import M
-from prover.kernel.bounds import Summand, UpperBound, envelope
+from prover.kernel.bounds import Summand, UpperBound, UpperProof, envelope
 from prover.kernel.certificate import unseal
 from prover.kernel.fields import Json
 from prover.kernel.interpretations import CheckedInterpretation
 from prover.kernel.verdict import Verdict
 
 COMPUTE = "vm_compute; reflexivity"
+SAME_BOUND = "intro; unfold at_size, explicit_bound, Problem.bound; cbn [eval]; ring"
+OWN_PATHS = "these contracts: its own paths leave an inequality that `lra` and `nra` do not prove"
 
 
 @dataclass(frozen=True)
@@ -50,9 +54,14 @@ def develop(verdict: Verdict, certificate: Json) -> Development:
             if partial
             else "lower bounds other than divergence"
         )
-    parts = _parts(verdict, verdict.upper)
+    shares = _shares(verdict, verdict.upper)
+    if verdict.evaluation == "innermost":
+        proof = _by_contracts(verdict, verdict.upper, shares)
+        return Development("upper", problem_text(verdict), proof, OWN_PATHS)
+    parts = [(require_interpretation(proof), roots) for proof, roots in shares]
     doubt = next((d for checked, _ in parts for d in unusual_functions(checked.proof)), None)
-    proof = _upper_bound(verdict, verdict.upper, parts)
+    modules = [list(_by_interpretation(verdict, verdict.upper, *part)) for part in parts]
+    proof = _upper_bound(verdict.upper, "Narrowing Reading", "bounds", modules)
     return Development("upper", problem_text(verdict), proof, doubt)
 
 
@@ -76,6 +85,8 @@ def _lemma(name: str, statement: str, tactic: str = COMPUTE) -> str:
 
 
 def _divergence(verdict: Verdict, certificate: Json) -> str:
+    if verdict.evaluation == "innermost":
+        raise NotCovered("divergence under innermost evaluation")
     if verdict.system.sorts is not None:
         raise NotCovered("that a start term respects the declared sorts")
     loop = next(proof["loop"] for proof in unseal(certificate).lowers if "loop" in proof)
@@ -84,42 +95,36 @@ def _divergence(verdict: Verdict, certificate: Json) -> str:
     return _file("Loops", list(body), f"apply ({theorem} goal start stem cycle); {COMPUTE}")
 
 
-Part = tuple[CheckedInterpretation, Sequence[str]]
-"""A proof, and the start symbols whose bound rests on it."""
-
-
-def _parts(verdict: Verdict, upper: UpperBound) -> list[Part]:
+def _shares(verdict: Verdict, upper: UpperBound) -> list[tuple[UpperProof, Sequence[str]]]:
+    """Each proof, with the start symbols whose bound rests on it."""
     roots = verdict.system.start_symbols
     for proof in upper.proofs:
         if all(f in proof.costs for f in roots):
             whole = envelope(proof.costs[f] for f in roots)
             if len(upper.proofs) == 1 or whole.rank <= upper.rank:
-                return [(require_interpretation(proof), roots)]
+                return [(proof, roots)]
     best = {f: own.upper.proofs[0] for f, own in verdict.functions.items() if own.upper}
-    return [
-        (require_interpretation(proof), [f for f in roots if best[f] is proof])
-        for proof in upper.proofs
-    ]
+    return [(proof, [f for f in roots if best[f] is proof]) for proof in upper.proofs]
 
 
-def _upper_bound(verdict: Verdict, upper: UpperBound, parts: Sequence[Part]) -> str:
-    body = []
+def _upper_bound(upper: UpperBound, imports: str, prefix: str, parts: Sequence[list[str]]) -> str:
+    """Each part proves `bound_holds` for its start symbols. `prefix` names what joins them."""
+    body: list[str] = []
     if upper.summands is not None:
         body += _definitions({"explicit_bound": _bound(upper.summands)})
     for i, part in enumerate(parts, 1):
-        body += [f"Module Part{i}.", *_part(verdict, upper, *part), f"End Part{i}."]
+        body += [f"Module Part{i}.", *part, f"End Part{i}."]
     tactic = "exact Part1.bound_holds"
     if len(parts) > 1:
-        together = "finite_together" if upper.summands is None else "bounds_together"
+        prefix = "finite" if upper.summands is None else prefix
         proof = "Part1.bound_holds"
         for i in range(2, len(parts) + 1):
-            proof = f"({together} _ _ _ _ {proof} Part{i}.bound_holds)"
-        fewer = "finite_fewer" if upper.summands is None else "bounds_fewer"
-        tactic = f"apply ({fewer} _ _ _ _ {proof}); {COMPUTE}"
-    return _file("Narrowing Reading", body, tactic)
+            proof = f"({prefix}_together _ _ _ _ {proof} Part{i}.bound_holds)"
+        tactic = f"apply ({prefix}_fewer _ _ _ _ {proof}); {COMPUTE}"
+    return _file(imports, body, tactic)
 
 
-def _part(
+def _by_interpretation(
     verdict: Verdict, upper: UpperBound, checked: CheckedInterpretation, roots: Sequence[str]
 ) -> Iterator[str]:
     system, narrowed = verdict.system, checked.proof.narrowed
@@ -147,9 +152,37 @@ def _part(
         return
     yield from _definitions({"invariants": reading_text(system, verdict.goal, checked)})
     tactic = f"apply ({goal}_sound {given} invariants) with (e := explicit_bound)"
-    same = "intro; unfold at_size, explicit_bound, Problem.bound; cbn [eval]; ring"
     claim = f"complexity_at_most Problem.rules {start} Problem.bound"
-    yield _lemma("bound_holds", claim, f"{tactic};\n  [{same}|{COMPUTE}]")
+    yield _lemma("bound_holds", claim, f"{tactic};\n  [{SAME_BOUND}|{COMPUTE}]")
+
+
+def _by_contracts(
+    verdict: Verdict, upper: UpperBound, shares: Sequence[tuple[UpperProof, Sequence[str]]]
+) -> str:
+    if verdict.goal != "runtime":
+        raise NotCovered("cdc under innermost evaluation")
+    parts = []
+    for proof, roots in shares:
+        writer = TheoryWriter(verdict.system, require_contracts(proof))
+        values = {"T": writer.theory(), "starts : list (nat * nat)": writer.starts(roots)}
+        given = "Problem.rules T Problem.arities"
+        start = "(basic_term Problem.rules Problem.arities (map fst starts))"
+        arithmetic = _lemma(
+            "obligations_met",
+            f"Forall provable (all_obligations {given} explicit_bound starts)",
+            "set (all := all_obligations _ _ _ _ _); vm_compute in all; subst all;\n"
+            "  repeat (apply Forall_cons; [abstract arithmetic|]); apply Forall_nil",
+        )
+        bound = _lemma(
+            "bound_holds",
+            f"innermost_at_most Problem.rules {start} Problem.bound",
+            f"apply (contracts_sound {given} starts explicit_bound);\n"
+            f"  [{SAME_BOUND}|{COMPUTE}|exact obligations_met]",
+        )
+        parts.append([*_definitions(values), arithmetic, bound])
+    if upper.growth.kind != "polynomial":
+        raise NotCovered("a bound by contracts that is not polynomial")
+    return _upper_bound(upper, "Contracts", "innermost", parts)
 
 
 def _bound(summands: Sequence[Summand]) -> str:

@@ -51,7 +51,7 @@ def reading_text(system: System, goal: Goal, checked: CheckedInterpretation) -> 
         algebra = {
             f: {k: majorant(p, degree) for k, p in meanings[f].components.items()} for f in nested
         }
-        measures = _Induction(algebra, arities, values).measures()
+        measures = measures_of(algebra, arities, values)
 
     def cost(f: str) -> Function:
         if goal != "runtime" or f not in checked.costs:
@@ -77,6 +77,15 @@ def _by_potential(potential: Potential, arities: Mapping[str, int]) -> Measure:
         return Measure(potential.function, factor * (M + ONE), growth)
     growth = {f: product([factor, *(x + ONE for x in xs)]) - ONE for f, xs in arguments.items()}
     return Measure(potential.function - ONE, power(potential.factor, M + ONE) - ONE, growth)
+
+
+def measures_of(
+    algebra: Mapping[str, Mapping[int, Function]],
+    arities: Mapping[str, int],
+    values: Mapping[int, Estimate],
+) -> list[Measure]:
+    """One for each component, in order. `algebra` has the functions of each symbol."""
+    return _Induction(algebra, arities, values).measures()
 
 
 class _Induction:

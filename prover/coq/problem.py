@@ -37,9 +37,9 @@ def problem_text(verdict: Verdict) -> str:
         roots = (f"{numbering.symbols[f]} (* {names[f]} *)" for f in system.start_symbols)
         start = f"basic_term rules arities {listed(roots)}"
     parts = [
-        "(** The rules and the claim. Prover/Definitions.v defines the words used here. *)",
+        "(** The rules and the claim. The words used here are defined in what it imports. *)",
         "",
-        "From Prover Require Import Definitions.",
+        f"From Prover Require Import Definitions{' Innermost' * (system.evaluation != 'full')}.",
         "",
         *map(symbol, system.signature),
         f"Definition arities : list nat := {listed(system.signature.values())}.",
@@ -78,9 +78,10 @@ def _claim(verdict: Verdict) -> str:
         return "Definition claim := complexity_infinite rules start_term."
     if verdict.upper.summands is None:
         return "Definition claim := heights_finite rules start_term."
+    at_most = "complexity_at_most" if verdict.evaluation == "full" else "innermost_at_most"
     return (
         f"Definition bound (n : Q) := ({_formula(verdict.upper.summands)})%Q.\n"
-        "Definition claim := complexity_at_most rules start_term bound."
+        f"Definition claim := {at_most} rules start_term bound."
     )
 
 

@@ -1,6 +1,6 @@
 (** The definitions are not vacuous. These proofs use no checker of the library. *)
 
-From Prover Require Import Terms.
+From Prover Require Import Terms Innermost.
 
 Definition zero := Fun 0 [].
 Definition s t := Fun 1 [t].
@@ -23,7 +23,8 @@ Proof. inversion 1 as [|? ? ? ? ? ? U%untried_defined|]; discriminate. Qed.
 (** Rule i fails, and then rule j succeeds. *)
 Lemma fail_then_succeed f i j no yes r r' t c :
   nth_error R_even i = Some (Fun f [s x] → r' ⇐ [no ≈ truth true]) ->
-  nth_error R_even j = Some (Fun f [s x] → truth r ⇐ [yes ≈ truth true]) -> has (add 0 i) j = false ->
+  nth_error R_even j = Some (Fun f [s x] → truth r ⇐ [yes ≈ truth true]) ->
+    has (add 0 i) j = false ->
   steps R_even (inst (fun _ => label t) no) c (label (truth false)) ->
   steps R_even (inst (fun _ => label t) yes) c (label (truth true)) ->
   steps R_even (label (Fun f [s t])) (c + (1 + c)) (label (truth r)).
@@ -68,6 +69,20 @@ Qed.
 
 Corollary endless_condition_has_no_bound bound : ~ dh_at_most [a → b ⇐ [a ≈ b]] (label a) bound.
 Proof. intros [H _]; apply H, endless_condition. Qed.
+
+(** Under innermost evaluation too, the descent never ends, and a step costs 1. *)
+Theorem endless_call : ~ ends [a → b ⇐ [a ≈ b]] a.
+Proof.
+  enough (forall t, ends [a → b ⇐ [a ≈ b]] t -> t <> a) as H by (intro E; apply (H a E); auto).
+  induction 1 as [t _ IH]; intros ->. apply (IH a); auto.
+  apply (making _ _ 0 (a → b ⇐ [a ≈ b]) [] [] [a ≈ b] 0 [] 0 [] 0 []); repeat constructor.
+Qed.
+
+Theorem one_innermost_step : run [a → b] 1 a 1 b.
+Proof.
+  right; apply (fires _ _ _ [] (a → b) [] [] 0 [] 0 0); try constructor.
+  apply (arguments_first _ _ _ 1 [] 0 [] 0 b [] 0 []); constructor; auto.
+Qed.
 
 Print Assumptions even_is_exponential.
 Print Assumptions endless_condition_has_no_bound.

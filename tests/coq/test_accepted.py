@@ -170,7 +170,9 @@ def test_names_cannot_become_code(tmp_path):
     term = Var("fun x => x.")
     for name in names[1:]:
         term = App(name, (term,))
-    problem = System((Rule(1, App(names[0], (Var("fun x => x."),)), term),), dict.fromkeys(names, 1))
+    problem = System(
+        (Rule(1, App(names[0], (Var("fun x => x."),)), term),), dict.fromkeys(names, 1)
+    )
     proof = interpretation({names[0]: {"cost": "1"}}, map=INACTIVE)
     development = ask_coq(problem, seal("runtime", proof), tmp_path)
     words = (development.problem + development.proof).split()

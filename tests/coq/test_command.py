@@ -67,7 +67,7 @@ UNCOVERED = {
         "f(a) -> b  g(a) -> b",
         seal("runtime", more_upper=[UNIT["upper"]]),
     ),
-    "innermost": (
+    "divergence under innermost": (
         "f(a) -> f(a)",
         loop(["f", "a"], ["f", "a"], [rule(1)]) | {"evaluation": "innermost"},
     ),

@@ -37,6 +37,8 @@ def test_nothing_is_assumed_or_switched_off():
 
 def test_the_definitions_stand_alone():
     assert "From Prover" not in (LIBRARY / "Definitions.v").read_text()
+    imports = re.findall(r"From Prover Require \w+ (.*)\.", (LIBRARY / "Innermost.v").read_text())
+    assert imports == ["Definitions"]
 
 
 def test_the_definitions_are_not_vacuous(tmp_path):

@@ -51,7 +51,8 @@ Definition good x := usable (sigma x) /\ level (sigma x) <= variable_level I i x
 Lemma binds_good p : forall l, pattern R p = true -> binds I i p l = true ->
   usable (inst sigma p) -> level (inst sigma p) <= l -> forall x, In x (vars p) -> good x.
 Proof.
-  induction p as [y|g ps IH] using term_induction; cbn [pattern binds inst vars]; intros l P B U V x X; tests.
+  induction p as [y|g ps IH] using term_induction; cbn [pattern binds inst vars];
+    intros l P B U V x X; tests.
   - destruct X as [<-|[]]; split; auto; lia.
   - apply in_flat_map in X as (p & J & X). destruct (In_nth_error _ _ J) as [n N].
     destruct (usable_argument _ _ _ _ _ _ _ U (map_nth_error _ _ _ N)).
@@ -73,7 +74,8 @@ Proof.
     intros x (t & J & X)%in_flat_map; apply (A t); auto.
 Qed.
 
-Lemma term_level_above t : (forall x, In x (vars t) -> good x) -> level (inst sigma t) <= term_level t.
+Lemma term_level_above t : (forall x, In x (vars t) -> good x) ->
+  level (inst sigma t) <= term_level t.
 Proof.
   intro G; destruct t; [apply G; simpl; auto|]. apply level_of_mono; intro Z.
   apply (term_level_zero _ G Z).
@@ -105,7 +107,8 @@ Inductive attained : nat -> nat -> Prop :=
 Lemma bound_good j c : attained j c -> forall x, In x (bound rho j) -> good x /\ stage rho x <= j.
 Proof.
   induction 1 as [|j c a b d A IH N P]; intros x X; [apply left_good in X; intuition lia|].
-  simpl in X; rewrite (condition_nth _ _ _ N) in X; apply in_app_or in X as [X%IH|X]; [intuition lia|].
+  simpl in X; rewrite (condition_nth _ _ _ N) in X; apply in_app_or in X as [X%IH|X];
+    [intuition lia|].
   the_condition N. split; [|apply (all_in _ _ _ H2) in X; tests; lia].
   apply (binds_good b (term_level a)); auto; [apply P|].
   etransitivity; [apply P|apply term_level_above]. intros; eapply IH, subset_in; eauto.
@@ -137,7 +140,8 @@ Lemma depth_inst D t : (forall x, In x (vars t) -> depth (sigma x) <= D)%N ->
 Proof.
   unfold label; induction t as [y|g us IH] using term_induction;
     cbn [vars inst Interpretation.depth]; intro B; [apply B; simpl; auto|].
-  rewrite <- !N.add_assoc; do 2 apply N.add_le_mono_l. apply deepest_le; intros ? (t & <- & J)%in_map_iff.
+  rewrite <- !N.add_assoc; do 2 apply N.add_le_mono_l.
+  apply deepest_le; intros ? (t & <- & J)%in_map_iff.
   pose proof (deepest_in depth _ _ (in_map (inst LVar) _ _ J)).
   specialize (IH t J (fun x X => B x (vars_in _ _ _ X J))); lia.
 Qed.
@@ -154,7 +158,8 @@ Proof.
     pose proof (depth_inst _ a (fun x X => IH x (B x X))). pose proof (pays_depth _ _ _ _ _ P). lia.
 Qed.
 
-(** * The constraints at the values of this attempt. After j conditions, unbounded sizes are [Ms j]. *)
+(** * The constraints at the values of this attempt. After j conditions, unbounded sizes are
+    [Ms j]. *)
 
 Definition falling (Ms : nat -> nat) := forall j k, j <= k -> Ms k <= Ms j.
 
@@ -180,10 +185,12 @@ Lemma pattern_exact M j p : pattern R p = true ->
   (forall x, In x (vars p) -> good x /\ (Ms (stage rho x) = M \/ level (sigma x) = 0)) ->
   forall k, eval E (worth j p k) == Qn (val M (inst sigma p) k).
 Proof.
-  induction p as [y|g ps IH] using term_induction; cbn [pattern vars inst Interpretation.worth]; intros P G k.
+  induction p as [y|g ps IH] using term_induction; cbn [pattern vars inst Interpretation.worth];
+    intros P G k.
   - destruct (G y) as [? [<-|?]]; simpl; auto; rewrite variable_exact by auto; [easy|].
     rewrite !val_level_zero; easy.
-  - tests. rewrite val_constructor, eval_apply by auto. unfold inputs; rewrite map_map; apply frame_ext.
+  - tests. rewrite val_constructor, eval_apply by auto.
+    unfold inputs; rewrite map_map; apply frame_ext.
     + intros; rewrite unbounded_top; unfold top; rewrite H; easy.
     + intros; apply IH; eauto using all_in, vars_in.
 Qed.
@@ -196,7 +203,8 @@ Lemma worth_above j t : respects R I i t = true ->
   (forall x, In x (vars t) -> good x /\ stage rho x <= j) ->
   forall k, (Qn (val (Ms j) (inst sigma t) k) <= eval E (worth j t k))%Q.
 Proof.
-  induction t as [y|g us IH] using term_induction; cbn [respects vars inst Interpretation.worth]; intros P G k.
+  induction t as [y|g us IH] using term_induction; cbn [respects vars inst Interpretation.worth];
+    intros P G k.
   - destruct (G y) as [Y ?]; simpl; auto. rewrite variable_exact, <- Qn_le by auto.
     apply val_mono; auto; apply Y.
   - tests. eapply Qle_trans; [apply val_below; auto|]. rewrite eval_apply.
@@ -217,7 +225,8 @@ Proof. intros P B; apply pattern_exact; auto. intros x [? ->]%B%left_good; auto.
 
 Lemma on_left_exact e : eval E (on_left R I i rho e) == eval F e.
 Proof.
-  left_side; unfold on_left, inputs; rewrite eval_apply, map_map; apply frame_ext; [apply unbounded_top|].
+  left_side; unfold on_left, inputs; rewrite eval_apply, map_map; apply frame_ext;
+    [apply unbounded_top|].
   intros; apply left_exact; [eauto using all_in|]. intros x X; eapply vars_in; eauto.
 Qed.
 
@@ -232,7 +241,8 @@ Proof.
   induction path as [|n path IH]; simpl; intros p q P S; [injection S as <-; auto using incl_refl|].
   destruct p as [|g ps]; simpl in *; try easy. tests; rewrite H, nth_error_map.
   destruct (nth_error ps n) eqn:N; try easy. apply nth_error_In in N.
-  apply IH in S as (? & ? & ?); eauto using all_in. repeat split; auto. intros x X; eauto using vars_in.
+  apply IH in S as (? & ? & ?); eauto using all_in. repeat split; auto.
+  intros x X; eauto using vars_in.
 Qed.
 
 Lemma subterm_fetch_at p q : subterm_at p (args rho) = Some q ->
@@ -255,12 +265,14 @@ Proof.
   - rewrite orb_false_l in S; tests. rewrite forallb_forall in H. rewrite eval_apply.
     unfold lent; destruct counts eqn:Y.
     + unfold counts in Y; tests. erewrite frame_ext; [split; intros; apply Qle_refl|easy|].
-      intros p k J. specialize (H p J). apply (all_in _ _ _ H2) in J. cbv beta; unfold settled, pledge in *.
+      intros p k J. specialize (H p J). apply (all_in _ _ _ H2) in J.
+      cbv beta; unfold settled, pledge in *.
       destruct subterm_at eqn:S; try easy. apply subterm_fetch_at in S as (S & ? & ?).
       rewrite S in *; tests. unfold meant; rewrite left_exact, val_level_zero; easy.
     + split.
       * apply (advance_passes R I _ _ A); red; apply frame_all; try easy.
-        intros p k _; destruct subterm_at eqn:S; [|easy]. apply subterm_fetch_at in S as (_ & ? & ?).
+        intros p k _; destruct subterm_at eqn:S; [|easy].
+        apply subterm_fetch_at in S as (_ & ? & ?).
         unfold meant; rewrite left_exact; auto using Qn_nonneg.
       * intros B; exfalso. unfold counts in Y; rewrite B, rule_at_i, covers_insts, andb_true_l in Y.
         apply not_true_iff_false in Y; apply Y, forallb_forall; intros p J%H.
@@ -293,11 +305,13 @@ Proof.
   intro not_tried; rewrite on_left_exact; unfold exact.
   assert (eval E (held R I i rho) <= remaining R I f L ts F)%Q.
   { unfold held; rewrite eval_total; apply sum_le; intros b B%(budget_nonneg R I (Ms 0) _ ts).
-    destruct mem eqn:X; [rewrite holder_live, on_left_exact by auto|destruct live; cbn [eval]]; lra. }
+    destruct mem eqn:X; [rewrite holder_live, on_left_exact by auto|destruct live; cbn [eval]]; lra.
+    }
   enough (owed R I f L ts <= eval E (others R I i rho))%Q by lra.
   unfold others; rewrite eval_total; apply sum_le; intros a A.
   destruct (promised_lent a A); pose proof (promised_nonneg a A).
-  destruct (Nat.eqb_spec (borrower a) i) as [->|]; [rewrite not_tried; easy|destruct (has L (borrower a)); lra].
+  destruct (Nat.eqb_spec (borrower a) i) as [->|];
+    [rewrite not_tried; easy|destruct (has L (borrower a)); lra].
 Qed.
 
 (** When the rule leaves the label, the term loses the rule's budgets and advance. *)
@@ -313,7 +327,8 @@ Proof.
       apply existsb_exists in X as (j & J & X); tests. apply (all_in _ _ _ B) in J.
       rewrite has_add, Nat.eqb_sym in H0. destruct (j =? i); [easy|].
       apply (clash_insts _ sigma) in J; congruence.
-    - destruct mem eqn:Y; [rewrite holder_live, on_left_exact by auto|destruct (live R L); cbn [eval]]; lra. }
+    - destruct mem eqn:Y; [rewrite holder_live, on_left_exact by auto|destruct (live R L);
+        cbn [eval]]; lra. }
   enough (eval E (mine R I i rho) + owed R I f L ts <= owed R I f (add L i) ts)%Q by lra.
   unfold mine, owed; rewrite eval_total, <- sum_add; apply sum_le; intros a A.
   destruct (promised_lent a A) as [_ P]. rewrite has_add, (Nat.eqb_sym i).
@@ -341,7 +356,8 @@ Lemma helper_rises j c k : nth_error (conditions rho) j = Some c ->
   monotone (fun n => n =? 0) true (helper_surplus I i j k) = true.
 Proof.
   intro N; the_condition N. unfold helper_surplus.
-  destruct (nth_in_or_default k (nth j (helpers (account_of I i)) []) (K 0)) as [| ->]; eauto using all_in.
+  destruct (nth_in_or_default k (nth j (helpers (account_of I i)) []) (K 0)) as [| ->];
+    eauto using all_in.
 Qed.
 
 Lemma running_above j c a b k : attained j c -> nth_error (conditions rho) j = Some (a, b) ->
@@ -365,7 +381,8 @@ Definition accounted j c :=
   forall k, (Qn (if k =? 0 then c else 0) <= eval E (spent R I i rho j k))%Q.
 
 Lemma accounted_next j c a b d :
-  attained j c -> nth_error (conditions rho) j = Some (a, b) -> pays (inst sigma a) d (inst sigma b) ->
+  attained j c -> nth_error (conditions rho) j = Some (a, b) ->
+    pays (inst sigma a) d (inst sigma b) ->
   above d (val (Ms j) (inst sigma a)) (val (Ms (S j)) (inst sigma b)) ->
   accounted j c -> accounted (S j) (c + d).
 Proof.
@@ -435,7 +452,8 @@ Proof.
   assert (G : forall x, In x (vars (rhs rho)) -> good x /\ stage rho x <= length (conditions rho))
     by eauto using bound_good, subset_in.
   split; [apply respects_usable; auto; apply G| |apply call_extends, f_defined|easy|].
-  { etransitivity; [apply term_level_above, G|]. simpl; unfold level_of in *; rewrite f_defined in *; auto. }
+  { etransitivity; [apply term_level_above, G|].
+    simpl; unfold level_of in *; rewrite f_defined in *; auto. }
   intro M; destruct (accounted_from _ _ M A) as (Ms & F & X & ? & Facts & Spent).
   destruct (val_bounded R I M (inst sigma (rhs rho))) as [B Bound].
   exists (Ms 0 + B); split; [lia|].
@@ -444,16 +462,20 @@ Proof.
   assert (Cost : 1 + c + val M (inst sigma (rhs rho)) 0 <= val (Ms 0 + B) redex 0).
   { rewrite <- Mono, val_App; apply round_above; rewrite !Qn_add.
     apply holds_sound in H1; specialize (H1 _ Facts); unfold late in H1; cbn [eval] in H1.
-    pose proof (available Ms F not_tried). specialize (W 0); specialize (Spent 0); cbn [Nat.eqb] in Spent.
+    pose proof (available Ms F not_tried).
+    specialize (W 0); specialize (Spent 0); cbn [Nat.eqb] in Spent.
     change (Qn 1) with 1%Q; lra. }
   split; auto. intros [|k]; [lia|]. destruct (nth k (sizes (of f)) None) as [e|] eqn:Z.
   - rewrite <- Mono, val_App; apply round_above; unfold exact, size_of; rewrite Z.
     assert (N : nth_error (sizes (of f)) k = Some (Some e)).
-    { rewrite <- nth_default_eq in Z; unfold nth_default in Z; destruct (nth_error (sizes _)); congruence. }
-    apply (alli_nth _ _ _ _ _ H0), holds_sound in N; specialize (N _ Facts); cbn [eval Nat.add] in N.
+    { rewrite <- nth_default_eq in Z; unfold nth_default in Z; destruct (nth_error (sizes _));
+        congruence. }
+    apply (alli_nth _ _ _ _ _ H0), holds_sound in N; specialize (N _ Facts);
+      cbn [eval Nat.add] in N.
     rewrite on_left_exact in N by auto. specialize (W (S k)); specialize (Spent (S k)).
     change (Qn (if S k =? 0 then c else 0)) with 0%Q in Spent; lra.
-  - rewrite val_App; unfold exact, size_of; rewrite Z; simpl; unfold top; rewrite f_defined, round_Qn.
+  - rewrite val_App; unfold exact, size_of; rewrite Z; simpl; unfold top; rewrite f_defined,
+      round_Qn.
     specialize (Bound (S k)); lia.
 Qed.
 
@@ -462,7 +484,8 @@ Lemma set_aside j c a b d u M :
   attained j c -> nth_error (conditions rho) j = Some (a, b) -> pays (inst sigma a) d u ->
   exists Ms, falling Ms /\ M <= Ms 0 /\
     (forall e, holds (facts R I i rho j) e = true -> 0 <= eval (at_point (the_point Ms)) e)%Q /\
-    (Qn (c + d) <= eval (at_point (the_point Ms)) (Add (spent R I i rho j 0) (aside R I i rho j 0)))%Q.
+    (Qn (c + d) <= eval (at_point (the_point Ms))
+      (Add (spent R I i rho j 0) (aside R I i rho j 0)))%Q.
 Proof.
   intros A N P; destruct (pays_value _ _ _ _ _ P M) as (M' & ? & Cost & _).
   destruct (accounted_from _ _ M' A) as (Ms & F & <- & ? & Facts & Spent).
@@ -496,7 +519,8 @@ Theorem sinks_condition j c a b :
 Proof.
   intros A N; split; [eapply condition_usable; eauto|].
   exists (c + if can_fail rho j then fee I rho j else 1); split.
-  - unfold fee; destruct can_fail; [|lia]. destruct (N.leb_spec (nesting I rho (S j)) (weight (of f))) as [W|]; [|lia].
+  - unfold fee; destruct can_fail; [|lia].
+    destruct (N.leb_spec (nesting I rho (S j)) (weight (of f))) as [W|]; [|lia].
     intro Z. simpl in W; rewrite (condition_nth _ _ _ N) in W; simpl in W.
     destruct (condition_good _ _ _ _ A N) as [_ B].
     pose proof (depth_inst _ a (fun x X => bound_depth _ _ A ltac:(lia) x (B x X))).

@@ -191,7 +191,8 @@ Proof.
   - eexists x, _, (coordinate P x / S d)%nat; split.
     + apply in_map_iff; exists (coordinate P x mod S d)%nat; split; eauto.
       apply in_seq; pose proof (Nat.mod_upper_bound (coordinate P x) (S d)); lia.
-    + cbn [eval var]; unfold at_point; rewrite moved_here, <- Qn_mul, <- Qn_add, <- Nat.div_mod; easy.
+    + cbn [eval var]; unfold at_point; rewrite moved_here, <- Qn_mul, <- Qn_add, <- Nat.div_mod;
+        easy.
 Qed.
 
 Definition slopes (p : poly) :=
@@ -249,7 +250,8 @@ Fixpoint normal e := match e with
       end
   end.
 
-Lemma normal_val P e : sound test -> forall p, normal e = Normal p -> eval (at_point P) e == pval P p.
+Lemma normal_val P e : sound test -> forall p, normal e = Normal p ->
+  eval (at_point P) e == pval P p.
 Proof.
   intro T; induction e; cbn [normal eval]; intros p H;
     try (destruct (normal e1) as [p1|], (normal e2) as [p2|]; try easy; cbn [both] in H;
@@ -337,7 +339,8 @@ Fixpoint sorted_in (q : Q) l := match l with
 (** The bases of x in rising order, each once more than the highest degree from there on. *)
 Definition roots_of x (p : poly) :=
   let factors := filter (fun a => same (axis a) x) (flat_map snd p) in
-  flat_map (fun b => repeat b (S (list_max (map degree (filter (fun a => Qle_bool b (base a)) factors)))))
+  flat_map (fun b =>
+    repeat b (S (list_max (map degree (filter (fun a => Qle_bool b (base a)) factors)))))
            (fold_right sorted_in [1] (map base factors)).
 
 Definition among x (xs : list variable) := existsb (same x) xs.
@@ -370,7 +373,8 @@ Qed.
 
 (** * The choice of a split *)
 
-(** A variable outside the goal that has one sign in all facts is as large or small as suits them. *)
+(** A variable outside the goal that has one sign in all facts is as large or small as suits
+    them. *)
 Definition weaken (wanted : list variable) (facts : list poly) :=
   let all := flat_map slopes facts in
   let signed up := map snd (filter (fun t => eqb up (Qle_bool 0 (fst t))) all) ++ wanted in

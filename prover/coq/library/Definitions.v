@@ -1,5 +1,6 @@
 (** The cost model of Kop, Middeldorp and Sternagel, "Complexity of Conditional Term Rewriting",
-    LMCS 13(1:6), 2017, section 4. The statement of a theorem uses no other file of this library. *)
+    LMCS 13(1:6), 2017, section 4. A claim about full rewriting uses no other file of the
+    library. *)
 
 From Coq Require Export List NArith QArith Qround.
 Export ListNotations.

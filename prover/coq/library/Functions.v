@@ -80,7 +80,8 @@ Proof. intros H%round_below ?; apply round_above; rewrite Qn_add; lra. Qed.
 Lemma round_add n q : 0 <= q -> round (Qn n + q) = (n + round q)%nat.
 Proof.
   intros; apply Nat.le_antisymm; [|apply round_step; lra].
-  pose proof (Qn_nonneg n). assert (B : Qn (round (Qn n + q)) <= Qn n + q) by (apply round_below; lra).
+  pose proof (Qn_nonneg n).
+  assert (B : Qn (round (Qn n + q)) <= Qn n + q) by (apply round_below; lra).
   destruct (le_lt_dec n (round (Qn n + q))) as [L|]; [|lia].
   apply Nat.le_exists_sub in L as (d & L & _). rewrite L in *. rewrite Qn_add in B.
   enough (d <= round q)%nat by lia. apply round_above; lra.
@@ -139,7 +140,8 @@ Fixpoint monotone (active : nat -> bool) (up : bool) e := match e with
 
 Definition nonneg (E : env) := forall i k, 0 <= E i k.
 
-Lemma monotone_nonneg active E e : nonneg E -> forall up, monotone active up e = true -> 0 <= eval E e.
+Lemma monotone_nonneg active E e : nonneg E -> forall up, monotone active up e = true ->
+  0 <= eval E e.
 Proof.
   intro N; induction e; simpl; intros up H; qtests; auto; try easy;
     try (specialize (IHe1 _ H); specialize (IHe2 _ H0); pieces; nra).

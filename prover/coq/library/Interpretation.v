@@ -84,7 +84,8 @@ Definition check_symbol f :=
   let rises := monotone (active f) true in
   rises (own f) && forallb (fun b => rises (fst b)) (budgets (of f)) && for_sizes rises f &&
   forallb (fun a => monotone (fun _ => false) true (amount a) &&
-                    match nth_error R (borrower a) with Some rho => root rho =? f | None => false end)
+                    match nth_error R (borrower a) with Some rho => root rho =? f | None =>
+                      false end)
           (advances (of f)) &&
   (defined R f ||
    match budgets (of f), advances (of f) with [], [] => true | _, _ => false end &&
@@ -108,7 +109,8 @@ Fixpoint term_level t :=
 
 Fixpoint respects t := match t with
   | Var _ => true
-  | Fun g ts => covered (of g) && alli (fun n t => respects t && (term_level t <=? allowed g n)) 0 ts
+  | Fun g ts => covered (of g) &&
+    alli (fun n t => respects t && (term_level t <=? allowed g n)) 0 ts
   end.
 
 (** When a term of level l matches p, the variables get terms of their levels. *)
@@ -133,11 +135,13 @@ Definition on_left e := apply e (unbounded f 0) (map (worth 0) (args rho)).
 Definition helper_surplus j k := nth k (nth j (helpers account_of) []) (K 0).
 Definition helper j k (running : symbolic) :=
   Add (if k =? 0 then running 0 else K 0)
-      (subst (fun n => match n with 0 => running | S x => variable_value x end) (helper_surplus j k)).
+      (subst (fun n => match n with 0 => running | S x =>
+        variable_value x end) (helper_surplus j k)).
 
 Definition aside j k := helper j k (worth j (fst (condition rho j))).
 Definition back j k := helper j k (worth (S j) (snd (condition rho j))).
-Fixpoint spent j k := match j with 0 => K 0 | S j => Add (spent j k) (Sub (aside j k) (back j k)) end.
+Fixpoint spent j k := match j with 0 => K 0 | S j =>
+  Add (spent j k) (Sub (aside j k) (back j k)) end.
 
 Fixpoint facts j := match j with
   | 0 => []
@@ -182,7 +186,8 @@ Definition check_left :=
   forallb (fun x => stage x =? 0) (bound rho 0).
 
 Definition check_sharing :=
-  forallb (fun b => negb (mem i (snd b)) || forallb (fun other => (other =? i) || apart other) (snd b))
+  forallb (fun b => negb (mem i (snd b)) || forallb (fun other =>
+    (other =? i) || apart other) (snd b))
           (budgets (of f)).
 
 Definition check_advance a :=
@@ -209,7 +214,8 @@ Definition check_step :=
   respects (rhs rho) && subset (vars (rhs rho)) (bound rho n) &&
   (term_level (rhs rho) <=? level_of f []) &&
   holds (facts n) (Sub late (due 0)) &&
-  alli (fun k s => match s with Some e => holds (facts n) (Sub (on_left e) (due (S k))) | None => true end)
+  alli (fun k s => match s with Some e => holds (facts n) (Sub (on_left e) (due (S k))) | None =>
+    true end)
        0 (sizes (of f)).
 
 Definition check_rule :=

@@ -20,9 +20,13 @@ Scheme action_mutual := Induction for action Sort Prop
 Combined Scheme run_induction from action_mutual, attempt_mutual, run_mutual.
 
 Lemma fill_fill tau sigma t : fill tau (fill sigma t) = fill (fun x => fill tau (sigma x)) t.
-Proof. induction t using lterm_induction; simpl; auto. rewrite map_map; f_equal; apply map_ext_in; auto. Qed.
+Proof.
+  induction t using lterm_induction; simpl; auto. rewrite map_map; f_equal; apply map_ext_in; auto.
+Qed.
 Lemma fill_nothing t : fill LVar t = t.
-Proof. induction t using lterm_induction; simpl; auto. rewrite (map_ext_in _ _ _ H), map_id; auto. Qed.
+Proof.
+  induction t using lterm_induction; simpl; auto. rewrite (map_ext_in _ _ _ H), map_id; auto.
+Qed.
 
 (** A guess at what the patterns bind. [conditions_hold] tests it. *)
 Fixpoint bindings p t : list (nat * lterm) := match p, t with
@@ -42,7 +46,8 @@ Fixpoint conflict p t := match p, t with
   end.
 
 Lemma conflicts_never tau sigma ps :
-  (forall p, In p ps -> forall t, conflict p t = true -> ~ may_become R (fill tau t) (inst sigma p)) ->
+  (forall p, In p ps -> forall t, conflict p t = true ->
+    ~ may_become R (fill tau t) (inst sigma p)) ->
   forall ts, any2 conflict ps ts = true ->
   ~ Forall2 (may_become R) (map (fill tau) ts) (map (inst sigma) ps).
 Proof.
@@ -62,14 +67,16 @@ Qed.
 (** * Playing a run. [past] has the two ends of each condition that has held, the last one first. *)
 
 Definition guess rho ts (past : list (lterm * lterm)) x :=
-  let all := zip bindings (args rho) ts ++ zip bindings (map snd (conditions rho)) (rev (map snd past)) in
+  let all := zip bindings (args rho) ts ++
+    zip bindings (map snd (conditions rho)) (rev (map snd past)) in
   match find (fun b => fst b =? x) all with Some b => snd b | None => LVar x end.
 
 Fixpoint conditions_hold rho sigma (past : list (lterm * lterm)) := match past with
   | [] => true
   | (s, t) :: past =>
       match nth_error (conditions rho) (length past) with
-      | Some (a, b) => equal s (inst sigma a) && equal t (inst sigma b) && conditions_hold rho sigma past
+      | Some (a, b) => equal s (inst sigma a) && equal t (inst sigma b) &&
+        conditions_hold rho sigma past
       | None => false
       end
   end.
@@ -86,7 +93,8 @@ Definition in_label f L i :=
 
 Lemma in_label_untried f L i rho : in_label f L i = Some rho -> untried R f L i rho.
 Proof.
-  unfold in_label, untried; destruct nth_error; try easy. destruct (_ && _) eqn:?; intros [= <-]; tests; auto.
+  unfold in_label, untried; destruct nth_error; try easy.
+  destruct (_ && _) eqn:?; intros [= <-]; tests; auto.
 Qed.
 
 Notation "'do' x <- a ; b" := (match a with Some x => b | None => None end)
@@ -96,7 +104,8 @@ Fixpoint act a t {struct a} : option lterm := match t with
   | LVar _ => None
   | App f L ts =>
       match a with
-      | Inside n a => do s <- nth_error ts n; do u <- act a s; Some (App f L (firstn n ts ++ u :: skipn (S n) ts))
+      | Inside n a => do s <- nth_error ts n; do u <- act a s;
+        Some (App f L (firstn n ts ++ u :: skipn (S n) ts))
       | Drop i =>
           match in_label f L i with
           | Some rho => if any2 conflict (args rho) ts then Some (App f (add L i) ts) else None
@@ -105,7 +114,8 @@ Fixpoint act a t {struct a} : option lterm := match t with
       | Try i a =>
           do rho <- in_label f L i; do (past, failed) <- try a rho ts [];
           if failed : bool then Some (App f (add L i) ts)
-          else if length past =? length (conditions rho) then Some (inst (guess rho ts past) (rhs rho))
+          else if length past =? length (conditions rho)
+            then Some (inst (guess rho ts past) (rhs rho))
           else None
       end
   end
@@ -115,7 +125,8 @@ with try a rho ts past {struct a} : option (list (lterm * lterm) * bool) := matc
       do (a, _) <- nth_error (conditions rho) (length past);
       let s := inst (guess rho ts past) a in do t <- play r s; try rest rho ts ((s, t) :: past)
   | Fails r =>
-      do (a, b) <- nth_error (conditions rho) (length past); do t <- play r (inst (guess rho ts past) a);
+      do (a, b) <- nth_error (conditions rho) (length past);
+        do t <- play r (inst (guess rho ts past) a);
       if consistent rho ts past && conflict b t then Some (past, true) else None
   end
 with play r t {struct r} : option lterm :=
@@ -132,8 +143,10 @@ Lemma consistent_reaches rho ts past : consistent rho ts past = true -> happened
   map (fill tau) ts = map (inst (filled rho ts past)) (args rho) /\
   exists c, reaches R rho (filled rho ts past) (length past) c.
 Proof.
-  unfold consistent, filled; generalize (guess rho ts past); intros sigma [->%equals_eq C]%andb_prop H.
-  split; [apply fill_insts|]. induction H as [|[s t] past [d S] _ IH]; simpl in *; [eauto using no_condition|].
+  unfold consistent, filled; generalize (guess rho ts past);
+    intros sigma [->%equals_eq C]%andb_prop H.
+  split; [apply fill_insts|]. induction H as [|[s t] past [d S] _ IH]; simpl in *;
+    [eauto using no_condition|].
   destruct nth_error as [[a b]|] eqn:N; try easy; tests. apply equal_eq in H, H1; subst.
   rewrite !fill_inst in S. destruct IH; eauto using next_condition.
 Qed.
@@ -162,9 +175,11 @@ Proof.
   - intros i [|f L ts] t; simpl; try easy.
     destruct in_label as [rho|] eqn:U; [|intros [= <-]; auto]. destruct any2 eqn:C; intros [= <-].
     left; eexists; eapply bottom; eauto using in_label_untried, conflicts_never, conflict_never.
-  - intros n a IH [|f L ts] t; cbn [act tries]; try easy. destruct nth_error as [s|] eqn:N; try easy.
+  - intros n a IH [|f L ts] t; cbn [act tries]; try easy.
+    destruct nth_error as [s|] eqn:N; try easy.
     destruct (act a s) as [u|] eqn:A; try easy. apply nth_error_split in N as (l & r & -> & <-).
-    replace (firstn _ _ ++ u :: _) with (l ++ u :: r) by (clear; induction l; simpl in *; congruence).
+    replace (firstn _ _ ++ u :: _) with (l ++ u :: r) by (clear; induction l; simpl in *;
+      congruence).
     intros [= <-]. destruct (IH _ _ A) as [[c S]|[? ->]]; auto.
     left; simpl; rewrite !map_app; eexists; apply inside, S.
   - intros rho ts past past' failed; simpl; destruct consistent eqn:C; intros [= <- <-]; easy.
@@ -196,7 +211,8 @@ Qed.
 Theorem recurrence_diverges (Q : lterm -> Prop) s :
   (forall t, Q t -> later Q t) -> eventually Q s -> diverges R s.
 Proof.
-  intros H E; exists (eventually Q); split; auto. clear E; change (forall t, eventually Q t -> later Q t).
+  intros H E; exists (eventually Q); split; auto.
+  clear E; change (forall t, eventually Q t -> later Q t).
   induction 1; auto using later_within. red; eauto.
 Qed.
 
@@ -208,13 +224,15 @@ Fixpoint follow p t := match p, t with
   | Down n p, App _ _ ts => match nth_error ts n with Some u => follow p u | None => false end
   | Enter i a p, App f L ts =>
       match (do rho <- in_label f L i; do (past, _) <- try a rho ts [];
-             do (a, _) <- nth_error (conditions rho) (length past); Some (inst (guess rho ts past) a))
+             do (a, _) <- nth_error (conditions rho) (length past);
+               Some (inst (guess rho ts past) a))
       with Some u => follow p u | None => false end
   | _, LVar _ => false
   end.
 
 Fixpoint progresses p := match p with
-  | Arrive _ => false | Act a p => tries a || progresses p | Down _ p => progresses p | Enter _ _ _ => true
+  | Arrive _ => false | Act a p => tries a || progresses p | Down _ p =>
+    progresses p | Enter _ _ _ => true
   end.
 
 Definition instance_of_goal t := exists tau, t = fill tau goal.
@@ -237,14 +255,16 @@ Proof.
     destruct nth_error as [[l b]|] eqn:N; try easy. intros [? _]%IH.
     destruct (proj1 (proj2 (playing tau)) _ _ _ _ _ _ T (Forall_nil _)) as (P & C & _).
     destruct (consistent_reaches _ _ _ _ C P) as (X & c & Reach).
-    eapply Move; eauto. right; simpl; rewrite X, fill_inst. eapply enter; eauto using in_label_untried.
+    eapply Move; eauto. right; simpl; rewrite X, fill_inst.
+    eapply enter; eauto using in_label_untried.
   - intros ->%equal_eq; split; [|easy]. apply now; rewrite fill_fill; red; eauto.
 Qed.
 
 Definition check_loop start stem cycle :=
   follow stem (label start) && follow cycle goal && progresses cycle.
 
-Theorem loop_diverges start stem cycle : check_loop start stem cycle = true -> diverges R (label start).
+Theorem loop_diverges start stem cycle : check_loop start stem cycle = true ->
+  diverges R (label start).
 Proof.
   unfold check_loop; intros; tests. apply (recurrence_diverges instance_of_goal).
   - intros t [tau ->]; eapply following; eauto.
@@ -257,7 +277,8 @@ End Loops.
 
 Fixpoint is_made_of arities (allowed : nat -> bool) t := match t with
   | Var _ => true
-  | Fun f ts => allowed f && match nth_error arities f with Some n => n =? length ts | None => false end &&
+  | Fun f ts => allowed f && match nth_error arities f with Some n => n =? length ts | None =>
+    false end &&
                 forallb (is_made_of arities allowed) ts
   end.
 
@@ -272,7 +293,9 @@ Qed.
 Theorem cdc_infinite R arities goal start stem cycle :
   is_made_of arities (fun _ => true) start && check_loop R goal start stem cycle = true ->
   complexity_infinite R (any_term arities).
-Proof. intros; tests; exists start; split; [eapply is_made_of_sound|eapply loop_diverges]; eauto. Qed.
+Proof.
+  intros; tests; exists start; split; [eapply is_made_of_sound|eapply loop_diverges]; eauto.
+Qed.
 
 Definition is_basic R arities roots t := match t with
   | Var _ => false
@@ -288,5 +311,6 @@ Proof.
   destruct start as [|f ts]; simpl in B; try easy; tests. exists f, ts; repeat split; auto.
   - apply mem_spec; auto.
   - destruct nth_error; tests; congruence.
-  - apply Forall_forall; intros t J%(all_in _ _ _ H1). eapply is_made_of_sound, J. intro; apply negb_true_iff.
+  - apply Forall_forall; intros t J%(all_in _ _ _ H1). eapply is_made_of_sound, J.
+    intro; apply negb_true_iff.
 Qed.

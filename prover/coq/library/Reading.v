@@ -16,7 +16,8 @@ Definition at_size e (m : Q) := eval (fun _ _ => m) e.
 Lemma of_size_val E e m q : eval E m == q -> eval E (of_size e m) == at_size e q.
 Proof. intro; unfold of_size; rewrite eval_subst; apply eval_ext; auto. Qed.
 
-Lemma made_of_induction arities (allowed : nat -> Prop) (P : term -> Prop) : (forall x, P (Var x)) ->
+Lemma made_of_induction arities (allowed : nat -> Prop) (P : term -> Prop) :
+  (forall x, P (Var x)) ->
   (forall f ts, allowed f -> nth_error arities f = Some (length ts) ->
                 (forall t, In t ts -> P t) -> P (Fun f ts)) ->
   forall t, made_of arities allowed t -> P t.
@@ -35,16 +36,28 @@ Lemma sum_map {A B} (g : B -> Q) (h : A -> B) l : sum g (map h l) = sum (fun a =
 Proof. induction l; simpl; congruence. Qed.
 
 Lemma sizes_add_up ts :
-  sum (fun i => 1 + Qn (pred (size (nth i ts (Var 0)))))%Q (seq 0 (length ts)) == Qn (list_sum (map size ts)).
+  sum (fun i => 1 + Qn (pred (size (nth i ts (Var 0)))))%Q (seq 0 (length ts)) == Qn
+    (list_sum (map size ts)).
 Proof.
   induction ts as [|t ts IH]; [easy|]. simpl; rewrite <- seq_shift, sum_map, Qn_add.
   apply Qplus_comp; [|apply IH]. rewrite <- Qn_S, <- size_positive; easy.
 Qed.
 
 Lemma basic_terms_together R arities roots more (P : term -> Prop) :
-  (forall t, basic_term R arities roots t -> P t) -> (forall t, basic_term R arities more t -> P t) ->
+  (forall t, basic_term R arities roots t -> P t) -> (forall t, basic_term R arities more t ->
+    P t) ->
   forall t, basic_term R arities (roots ++ more) t -> P t.
 Proof. intros A B t (f & ts & ? & []%in_app_or & ?); [apply A|apply B]; exists f, ts; auto. Qed.
+
+(** The bound at a size that is at least m + 1. *)
+Definition beyond e m := of_size e (Add (V 0 0) (Add (K 1) m)).
+
+Lemma beyond_val E e m t n : size t <= n -> E 0 0 = Qn (n - size t) ->
+  eval E m == Qn (pred (size t)) -> eval E (beyond e m) == at_size e (Qn n).
+Proof.
+  intros L Slack X; apply of_size_val; cbn [eval].
+  rewrite Slack, X, <- Qn_S, <- size_positive, <- Qn_add, Nat.sub_add; easy.
+Qed.
 
 Section Reading.
 Variables (R : list rule) (I : interpretation).
@@ -71,7 +84,8 @@ Definition check_any := for_symbols (fun _ => true)
   (fun f n => covered (of I f) && forallb (fun i => 2 <=? allowed I f i) (seq 0 n)).
 
 Lemma usable_over_values f ts : covered (of I f) = true ->
-  (forall t, In t ts -> usable R I (label t) /\ level R I (label t) = 0) -> usable R I (label (Fun f ts)).
+  (forall t, In t ts -> usable R I (label t) /\ level R I (label t) = 0) ->
+    usable R I (label (Fun f ts)).
 Proof.
   intros ? A; constructor; auto. intros i ? (t & [? Z]%nth_error_In%A & ->)%nth_mapped.
   change (usable R I (label t) /\ level R I (label t) <= allowed I f i); split; auto; lia.
@@ -82,7 +96,8 @@ Lemma basic_usable roots t : check_basic roots = true -> basic_term R0 arities r
 Proof.
   intros [C Roots]%andb_prop (f & ts & -> & J & _ & N & A). split.
   { constructor; auto. eapply Forall_impl, A. apply made_of_any. }
-  apply usable_over_values; [apply (all_in _ _ _ Roots J)|]. apply Forall_forall; eapply Forall_impl, A.
+  apply usable_over_values; [apply (all_in _ _ _ Roots J)|].
+  apply Forall_forall; eapply Forall_impl, A.
   apply made_of_induction; [repeat constructor|]. intros g us D M IH.
   apply (for_symbols_spec _ _ _ _ C) in M; [tests|unfold constructor; rewrite D; auto].
   split; [apply usable_over_values; auto|]. simpl; rewrite map_map; apply level_of_zero.
@@ -94,7 +109,8 @@ Proof.
   unfold check_any; intro C; apply made_of_induction; [constructor|]. intros f ts _ N IH.
   apply (for_symbols_spec _ _ _ _ C) in N; auto; tests. constructor; auto.
   intros i ? (t & N & ->)%nth_mapped; split; [eapply IH, nth_error_In, N|].
-  transitivity 2; [destruct t; simpl; auto; unfold level_of; destruct defined; [destruct flat|destruct (forallb (fun l => l =? 0))]; lia|].
+  transitivity 2; [destruct t; simpl; auto; unfold level_of; destruct defined;
+    [destruct flat|destruct (forallb (fun l => l =? 0))]; lia|].
   apply Nat.leb_le, (all_in _ _ _ H0), in_seq; split; [lia|apply nth_error_Some; congruence].
 Qed.
 
@@ -111,7 +127,8 @@ Definition within_limits t := forall M j,
   (measured M t (phi (measure_at j)) <= at_size (limit (measure_at j)) (Qn (pred (size t))))%Q.
 
 Definition check_measures :=
-  forallb (fun m => rising (phi m) && holds [] (Sub (of_size (limit m) (K 0)) (of_size (phi m) (K 0))))
+  forallb (fun m => rising (phi m) &&
+    holds [] (Sub (of_size (limit m) (K 0)) (of_size (phi m) (K 0))))
           (measures r).
 
 Definition for_arguments (g : nat -> nat -> expr) :=
@@ -132,13 +149,15 @@ Definition check_limits among := check_measures && for_symbols among (fun f n =>
 Lemma phi_rising j : check_measures = true -> rising (phi (measure_at j)) = true.
 Proof.
   intro C; unfold measure_at.
-  destruct (nth_in_or_default j (measures r) (Measure (K 0) (K 0))) as [J%(all_in _ _ _ C)| ->]; tests; auto.
+  destruct (nth_in_or_default j (measures r) (Measure (K 0) (K 0))) as [J%(all_in _ _ _ C)| ->];
+    tests; auto.
 Qed.
 
 Lemma variable_within x : check_measures = true -> within_limits (Var x).
 Proof.
   intros C M j; unfold measure_at.
-  destruct (nth_in_or_default j (measures r) (Measure (K 0) (K 0))) as [J%(all_in _ _ _ C)| ->]; [tests|easy].
+  destruct (nth_in_or_default j (measures r) (Measure (K 0) (K 0))) as [J%(all_in _ _ _ C)| ->];
+    [tests|easy].
   apply holds_sound in H0; specialize (H0 (fun _ _ => 0) ltac:(easy)); cbn [eval] in H0.
   rewrite !(of_size_val _ _ _ (Qn 0)) in H0 by easy. apply Qle_minus_iff, H0.
 Qed.
@@ -151,14 +170,18 @@ Lemma growth_sound f ts Phi G target M slack :
 Proof.
   intros C Rising [[Mono First%holds_sound]%andb_prop Second%holds_sound]%andb_prop IH.
   set (arg i := nth i ts (Var 0)).
-  set (P i := match i with 0 => fun _ : nat => if defined R f then M else 0 | S i => val M (label (arg i)) end).
+  set (P i := match i with 0 => fun _ : nat => if defined R f then M else 0 | S i =>
+    val M (label (arg i)) end).
   set (Sizes i (_ : nat) := match i with 0 => slack | S i => pred (size (arg i)) end).
-  specialize (First P ltac:(easy)); specialize (Second Sizes ltac:(easy)); cbn [eval] in First, Second.
+  specialize (First P ltac:(easy)); specialize (Second Sizes ltac:(easy)); cbn [eval] in First,
+    Second.
   exists (at_point Sizes), (total (fun i => Add (K 1) (V i 0)) (seq 1 (length ts))); repeat split.
   { rewrite eval_total, <- seq_shift, sum_map. apply sizes_add_up. }
   apply Qle_minus_iff in First, Second.
-  eapply Qle_trans, Second. eapply Qle_trans; [eapply Qle_trans, First|]; unfold for_arguments; rewrite !eval_subst.
-  - apply (monotone_rises _ _ _ _ Rising); [intros ? ?; apply Qn_nonneg|]. intros _ k; split; [|easy].
+  eapply Qle_trans, Second. eapply Qle_trans; [eapply Qle_trans, First|]; unfold for_arguments;
+    rewrite !eval_subst.
+  - apply (monotone_rises _ _ _ _ Rising); [intros ? ?; apply Qn_nonneg|].
+    intros _ k; split; [|easy].
     eapply Qle_trans; [apply (val_below R I)|]. erewrite eval_ext; [apply Qle_refl|].
     intros [|i] n; unfold inputs, at_point, P, arg; simpl; [unfold top; destruct defined; easy|].
     rewrite map_map, nth_map_error, <- nth_default_eq; unfold nth_default; destruct nth_error; easy.
@@ -176,23 +199,15 @@ Proof.
   intros f ts F%A N IH M j. apply (for_symbols_spec _ _ _ _ S F) in N.
   pose proof (phi_rising j C) as Rising. unfold measure_at in *; rewrite <- nth_default_eq in *.
   unfold nth_default in *; destruct (nth_error (measures r) j) eqn:J; [|easy].
-  destruct (growth_sound f ts _ _ _ M 0 C Rising (alli_nth _ _ _ _ _ N J) IH) as (E & e & _ & X & L).
+  destruct (growth_sound f ts _ _ _ M 0 C Rising (alli_nth _ _ _ _ _ N J) IH)
+    as (E & e & _ & X & L).
   rewrite of_size_val in L; eauto.
-Qed.
-
-(** The bound at a size that is at least m + 1. *)
-Definition beyond e m := of_size e (Add (V 0 0) (Add (K 1) m)).
-
-Lemma beyond_val E e m t n : size t <= n -> E 0 0 = Qn (n - size t) ->
-  eval E m == Qn (pred (size t)) -> eval E (beyond e m) == at_size e (Qn n).
-Proof.
-  intros L Slack X; apply of_size_val; cbn [eval].
-  rewrite Slack, X, <- Qn_S, <- size_positive, <- Qn_add, Nat.sub_add; easy.
 Qed.
 
 Definition check_crc roots e :=
   check_basic roots && check_limits constructor &&
-  for_symbols (fun f => mem f roots) (fun f n => check_growth f n (V 1 0) (nth f (costs r) (K 0)) (beyond e)).
+  for_symbols (fun f => mem f roots) (fun f n =>
+    check_growth f n (V 1 0) (nth f (costs r) (K 0)) (beyond e)).
 
 Theorem crc_sound roots e B : (forall n, at_size e n == B n) -> check_crc roots e = true ->
   complexity_at_most R0 (basic_term R0 arities roots) B.
@@ -200,7 +215,8 @@ Proof.
   intros Same [[Basic Limits]%andb_prop C]%andb_prop n t T L.
   destruct (basic_usable _ _ Basic T). apply sound; auto. intro M.
   destruct T as (f & ts & -> & J%mem_spec & _ & N & A). apply (for_symbols_spec _ _ _ _ C J) in N.
-  destruct (growth_sound f ts (V 1 0) _ _ M (n - size (Fun f ts)) (proj1 (andb_prop _ _ Limits)) eq_refl N)
+  destruct (growth_sound f ts (V 1 0) _ _ M (n - size (Fun f ts)) (proj1 (andb_prop _ _ Limits))
+    eq_refl N)
     as (E & m & ? & ? & X); [|rewrite beyond_val, Same in X; eauto].
   apply Forall_forall; eapply Forall_impl, A. apply (limits_sound _ _ Limits).
   unfold constructor; intros ? ->; auto.
@@ -238,7 +254,10 @@ Fixpoint definite e := match e with
 
 Lemma definite_ext E F e : (forall i k, k <= dimension I -> E (S i) k = F (S i) k) ->
   definite e = true -> eval E e = eval F e.
-Proof. intro; induction e; simpl; intros; tests; rewrite ?IHe, ?IHe1, ?IHe2; auto. destruct i; [easy|auto]. Qed.
+Proof.
+  intro; induction e; simpl; intros; tests; rewrite ?IHe, ?IHe1, ?IHe2; auto.
+  destruct i; [easy|auto].
+Qed.
 
 Definition steady t k := forall M, val M (label t) k = val 0 (label t) k.
 
@@ -250,7 +269,8 @@ Proof.
     eval (inputs R I M f (map (inst LVar) ts)) e = eval (inputs R I 0 f (map (inst LVar) ts)) e).
   { intro; apply definite_ext; intros i n ?; simpl; rewrite !map_map, !nth_map_error.
     destruct nth_error eqn:N; auto. unfold rational; f_equal; eapply IH; eauto using nth_error_In. }
-  destruct k; [|apply X, D]. apply andb_prop in D as [? D]. unfold exact, remaining; rewrite X by auto.
+  destruct k; [|apply X, D]. apply andb_prop in D as [? D].
+  unfold exact, remaining; rewrite X by auto.
   do 2 f_equal. induction (budgets (of I f)); simpl in *; auto. tests; rewrite X, IHl; auto.
 Qed.
 
@@ -279,7 +299,8 @@ Theorem cdc_finite :
 Proof.
   intros [Any D]%andb_prop t T. apply finite_height; auto using any_usable.
   enough (forall k, k <= dimension I -> steady t k) by auto with arith.
-  revert t T; apply (made_of_induction _ _ (fun t => forall k, k <= dimension I -> steady t k)); [easy|].
+  revert t T; apply (made_of_induction _ _ (fun t => forall k, k <= dimension I -> steady t k));
+    [easy|].
   intros f ts _ N IH k ?. apply steady_symbol; auto.
   apply (all_in _ _ k (for_symbols_spec _ _ _ _ D eq_refl N)), in_seq; lia.
 Qed.

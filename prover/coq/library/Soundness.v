@@ -14,7 +14,8 @@ Lemma label_shrinks L i l :
   <= length (filter (fun j => negb (has L j)) l).
 Proof.
   induction l as [|j l IH]; simpl; auto. rewrite has_add.
-  destruct (Nat.eqb_spec i j) as [<-|]; [|destruct (has L j)]; destruct (has L i), (mem i l); simpl in *; lia.
+  destruct (Nat.eqb_spec i j) as [<-|]; [|destruct (has L j)]; destruct (has L i), (mem i l);
+    simpl in *; lia.
 Qed.
 
 Lemma free_step R s c t : step R s c t -> c = 0 -> labels (length R) t < labels (length R) s.
@@ -47,15 +48,18 @@ Proof.
   { apply sum_nonneg; intros; destruct live; [apply (budget_nonneg R I); auto|easy]. }
   enough (owed R I f L ts <= eval (inputs R I M f ts) (own I f))%Q by lra.
   destruct (existsb (fun a => counts R I a ts) (advances (of I f))) eqn:X.
-  - apply existsb_exists in X as (a & A & X). destruct (advance_passes R I _ _ A) as (_ & rho & N & <-).
+  - apply existsb_exists in X as (a & A & X).
+    destruct (advance_passes R I _ _ A) as (_ & rho & N & <-).
     pose proof (alli_nth _ _ _ _ _ rules_checked N) as C; unfold check_rule in C.
     inversion U as [|? ? ? Covered]; subst; rewrite Covered in C. unfold counts in X; tests.
-    match goal with H : forallb (check_advance _ _ _ _) _ = true |- _ => apply (all_in _ _ _ H) in A end.
+    match goal with H : forallb (check_advance _ _ _ _) _ = true |- _ =>
+      apply (all_in _ _ _ H) in A end.
     unfold check_advance, apart, rule_at in *; rewrite (nth_error_nth _ _ _ N) in *.
     rewrite covers_no_clashes, Nat.eqb_refl, orb_false_l in A by apply covers_insts; tests.
     destruct (linear_matches (args rho) ts) as [sigma ->]; auto.
     apply (reserve_nonneg R I _ _ _ _ N U (fun _ => M)); auto; now red.
-  - apply Qle_trans with 0%Q; [|eapply monotone_nonneg; [apply (inputs_nonneg R I)|apply (own_rises R I)]].
+  - apply Qle_trans with 0%Q;
+      [|eapply monotone_nonneg; [apply (inputs_nonneg R I)|apply (own_rises R I)]].
     rewrite <- (sum_zero (advances (of I f))); apply sum_le; intros a A; unfold lent.
     destruct (counts R I a ts) eqn:Y; [|destruct has; easy].
     rewrite (proj2 (existsb_exists _ _)) in X; eauto; easy.
@@ -120,7 +124,8 @@ Proof.
   intros Z ? [Cost Size]. set (E := inputs R I M f new); set (F := inputs R I M' f old).
   destruct (usable_argument _ _ _ _ _ _ _ U (nth_middle_error _ _ _)) as [_ Active].
   assert (Under : under (active I f) E F).
-  { intros [|i] k; cbn [E F inputs frame]; [split; [apply top_mono; auto|easy]|]. rewrite !nth_map_error.
+  { intros [|i] k; cbn [E F inputs frame]; [split; [apply top_mono; auto|easy]|].
+    rewrite !nth_map_error.
     destruct (nth_replaced left s t right i) as [(-> & -> & ->)|[_ <-]].
     - split; [apply -> Qn_le; auto|intros ?%inactive; lia].
     - destruct nth_error eqn:N; [|easy]. destruct (usable_argument _ _ _ _ _ _ _ U N).
@@ -135,15 +140,19 @@ Proof.
     - apply in_seq; split; [lia|]. apply Nat.nle_gt; intro. unfold allowed in Active.
       rewrite nth_overflow in Active; lia.
     - destruct active eqn:A; [|apply inactive in A; lia]. cbn [eval E F inputs frame].
-      rewrite !nth_map_error, !nth_middle_error. unfold rational; rewrite <- Qn_add, <- Qn_le; auto. }
+      rewrite !nth_map_error, !nth_middle_error. unfold rational; rewrite <- Qn_add, <- Qn_le; auto.
+      }
   assert (Total : c + val M (App f L new) 0 <= val M' (App f L old) 0).
   { rewrite !val_App; apply round_step; [apply cost_nonneg, usable_inside|]. fold E F; unfold exact.
     pose proof owed_kept. enough (remaining R I f L new E <= remaining R I f L old F)%Q by lra.
     apply Qle_trans with (remaining R I f L old E).
-    - apply (remaining_le R I). intros holders (i & ? & X)%existsb_exists; apply existsb_exists; exists i.
-      destruct (any2 (clash R) (args (rule_at R i)) old) eqn:Y; [rewrite (clash_kept _ Y) in X|]; tests; try easy.
+    - apply (remaining_le R I). intros holders (i & ? & X)%existsb_exists; apply existsb_exists;
+        exists i.
+      destruct (any2 (clash R) (args (rule_at R i)) old) eqn:Y; [rewrite (clash_kept _ Y) in X|];
+        tests; try easy.
       destruct has; auto.
-    - apply sum_le; intros; destruct live; [|easy]. eapply monotone_rises; eauto. apply (budget_rises R I); auto. }
+    - apply sum_le; intros; destruct live; [|easy]. eapply monotone_rises; eauto.
+      apply (budget_rises R I); auto. }
   split; auto. intros [|k]; [lia|]. rewrite !val_App; apply round_mono.
   apply (exact_rises R I f L old E F (S k)); auto.
 Qed.
@@ -155,7 +164,8 @@ Proof.
   split; [apply usable_inside| |repeat split| |].
   - apply level_of_mono; intros [_ A]%level_of_zero. destruct Z; apply A, in_elt.
   - intros [|g ps]; simpl; auto. destruct (defined R f), (g =? f); simpl; auto using clash_kept.
-  - intros [|g ps]; simpl; auto. destruct (_ && (L =? 0)%N); auto. intros; tests; apply covers_kept; auto.
+  - intros [|g ps]; simpl; auto. destruct (_ && (L =? 0)%N); auto.
+    intros; tests; apply covers_kept; auto.
   - intros [|i path] u; [intros [= <-] [_ A]%level_of_zero; destruct Z; apply A, in_elt|].
     simpl; destruct defined; auto. apply (fetch_kept (i, path)).
   - intros D%(pays_depth _ _ _ _ _ P); cbn [depth]; apply N.add_le_mono_l.
@@ -246,7 +256,8 @@ Qed.
 
 Theorem descents_sink s t : descends R s t -> usable s -> sinks s t.
 Proof.
-  induction 1 as [f L i rho sigma j c a b (N & <- & ?)|]; intro; [|eauto using sinks_inside, usable_middle].
+  induction 1 as [f L i rho sigma j c a b (N & <- & ?)|]; intro;
+    [|eauto using sinks_inside, usable_middle].
   eapply (sinks_condition R I); eauto. eapply reductions_pay; eauto.
 Qed.
 

@@ -199,7 +199,8 @@ Fixpoint equal s t := match s, t with
 
 Lemma equal_eq s : forall t, equal s t = true -> s = t.
 Proof.
-  induction s as [|f L ss IH] using lterm_induction; destruct t; simpl; intros; tests; subst; try easy.
+  induction s as [|f L ss IH] using lterm_induction; destruct t; simpl; intros; tests; subst;
+    try easy.
   f_equal. apply all2_spec in H0; induction H0; simpl in *; f_equal; auto.
 Qed.
 
@@ -210,7 +211,9 @@ Fixpoint fill (tau : nat -> lterm) t :=
   match t with LVar x => tau x | App f L ts => App f L (map (fill tau) ts) end.
 
 Lemma fill_inst tau sigma t : fill tau (inst sigma t) = inst (fun x => fill tau (sigma x)) t.
-Proof. induction t using term_induction; simpl; auto. rewrite map_map; f_equal; apply map_ext_in; auto. Qed.
+Proof.
+  induction t using term_induction; simpl; auto. rewrite map_map; f_equal; apply map_ext_in; auto.
+Qed.
 Lemma fill_insts tau sigma ts :
   map (fill tau) (map (inst sigma) ts) = map (inst (fun x => fill tau (sigma x))) ts.
 Proof. rewrite map_map; apply map_ext, fill_inst. Qed.
@@ -253,7 +256,9 @@ Qed.
 
 Lemma clash_insts sigma ps : forall qs,
   any2 clash ps (map label qs) = true -> any2 clash ps (map (inst sigma) qs) = true.
-Proof. induction ps; destruct qs; simpl; rewrite ?orb_true_iff; intuition auto using clash_inst. Qed.
+Proof.
+  induction ps; destruct qs; simpl; rewrite ?orb_true_iff; intuition auto using clash_inst.
+Qed.
 
 Lemma covers_no_clash p : forall t, covers p t = true -> clash p t = false.
 Proof.

@@ -33,7 +33,8 @@ Proof.
 Qed.
 
 Lemma frame_under {A} act r s (g h : A -> value) l : act 0 = true -> (forall k, r k <= s k)%Q ->
-  (forall i a k, nth_error l i = Some a -> g a k <= h a k /\ (act (S i) = false -> h a k <= g a k))%Q ->
+  (forall i a k, nth_error l i = Some a -> g a k <= h a k /\
+    (act (S i) = false -> h a k <= g a k))%Q ->
   under act (frame r (map g l)) (frame s (map h l)).
 Proof.
   intros ? ? ? [|i] k; simpl; [split; auto; congruence|].
@@ -60,7 +61,8 @@ Notation of := (of I).
 
 Lemma symbol_passes f : check_symbol R I f = true.
 Proof.
-  destruct (le_lt_dec (length (meanings I)) f); [|apply (all_in _ _ _ symbols_checked), in_seq; lia].
+  destruct (le_lt_dec (length (meanings I)) f); [|apply (all_in _ _ _ symbols_checked), in_seq;
+    lia].
   unfold check_symbol, for_sizes, own, passing, Interpretation.of; rewrite nth_overflow by auto.
   simpl; rewrite !orb_true_r; auto.
 Qed.
@@ -150,7 +152,8 @@ Fixpoint constructor_value t k := match t with
 Fixpoint fetch path t := match path, t with
   | [], _ => Some t
   | i :: path, App f _ ts =>
-      if defined R f then None else match nth_error ts i with Some t => fetch path t | None => None end
+      if defined R f then None else match nth_error ts i with Some t => fetch path t | None =>
+        None end
   | _, _ => None
   end.
 Definition fetch_at (p : place) ts :=
@@ -214,14 +217,17 @@ Proof. intro; unfold lent; destruct counts; [eapply amount_nonneg; eauto|easy]. 
 Lemma budget_nonneg M f ts b : In b (budgets (of f)) -> (0 <= eval (inputs M f ts) (fst b))%Q.
 Proof. eauto using monotone_nonneg, inputs_nonneg, budget_rises. Qed.
 
-Lemma val_below M f L ts k : (Qn (val M (App f L ts) k) <= eval (inputs M f ts) (component I f k))%Q.
+Lemma val_below M f L ts k :
+  (Qn (val M (App f L ts) k) <= eval (inputs M f ts) (component I f k))%Q.
 Proof.
-  eapply Qle_trans; [|apply round_below; eauto using monotone_nonneg, inputs_nonneg, component_rises].
+  eapply Qle_trans; [|apply round_below; eauto using monotone_nonneg, inputs_nonneg,
+    component_rises].
   apply -> Qn_le; rewrite val_App; apply round_mono. destruct k; [|apply Qle_refl].
   cbn [exact component eval]; rewrite eval_total.
   assert (0 <= owed f L ts)%Q.
   { apply sum_nonneg; intros; destruct has; [eapply lent_nonneg; eauto|easy]. }
-  enough (remaining f L ts (inputs M f ts) <= sum (fun b => eval (inputs M f ts) (fst b)) (budgets (of f)))%Q by lra.
+  enough (remaining f L ts (inputs M f ts) <= sum (fun b =>
+    eval (inputs M f ts) (fst b)) (budgets (of f)))%Q by lra.
   apply sum_le; intros; destruct live; auto using Qle_refl, budget_nonneg.
 Qed.
 
@@ -248,7 +254,8 @@ Proof.
   intro F; induction t as [|f L ts IH] using lterm_induction; auto. intros [D Z]%level_of_zero.
   rewrite <- (round_Qn (val _ _ _)), val_constructor, vanishes_zero; auto.
   - intros [|i]; simpl; [unfold top; rewrite D; easy|]. rewrite nth_map_error.
-    destruct nth_error eqn:N; [apply nth_error_In in N|easy]. unfold rational; rewrite IH; auto; easy.
+    destruct nth_error eqn:N; [apply nth_error_In in N|easy].
+    unfold rational; rewrite IH; auto; easy.
   - apply constructor_passes; auto.
 Qed.
 
@@ -332,7 +339,8 @@ Qed.
 Lemma deepest_in {A} (g : A -> N) l a : In a l -> (g a <= deepest (map g l))%N.
 Proof. induction l; simpl; [easy|]. intros [->|H%IHl]; lia. Qed.
 
-Lemma deepest_le {A} (g : A -> N) l D : (forall a, In a l -> g a <= D)%N -> (deepest (map g l) <= D)%N.
+Lemma deepest_le {A} (g : A -> N) l D : (forall a, In a l -> g a <= D)%N ->
+  (deepest (map g l) <= D)%N.
 Proof. induction l; simpl; intros; [lia|]. apply N.max_lub; auto. Qed.
 
 Lemma live_drop L i ts holders : live (add L i) ts holders = true -> live L ts holders = true.
@@ -359,7 +367,8 @@ Proof.
   intros [|k]; auto. rewrite !val_App; apply round_mono; unfold exact.
   pose proof (remaining_le M f ts _ _ _ _ (live_drop L i ts)).
   enough (owed f L ts <= owed f (add L i) ts)%Q by lra.
-  apply sum_le; intros a A%(lent_nonneg _ _ ts). rewrite has_add; destruct has, (_ =? _); simpl; lra.
+  apply sum_le; intros a A%(lent_nonneg _ _ ts). rewrite has_add; destruct has, (_ =? _); simpl;
+    lra.
 Qed.
 
 End Values.
