@@ -70,7 +70,7 @@ def found(problem, upper=None, evaluation="eager", work=600):
     for finding in worst_inputs.search(task):
         bound = check_lower(problem, "runtime", finding.proof)
         bounds[bound.root] = bound
-        if bound.growth == upper and len(bounds) == len(problem.start_symbols):
+        if bound.growth == upper:
             break
     return bounds
 
@@ -91,7 +91,7 @@ def test_the_worst_inputs_give_the_class(name):
 
 
 def test_each_function_gets_its_own_bound():
-    bounds = found(innermost(f"{SCAN}  first(cons(x, xs)) -> x"), polynomial(2))
+    bounds = found(innermost(f"{SCAN}  first(cons(x, xs)) -> x"), work=100)
     degrees = {f: bound.growth.degree for f, bound in bounds.items()}
     assert degrees == {"le": 1, "find": 1, "each": 2, "first": 0}
 
@@ -189,4 +189,5 @@ def test_realistic_programs_get_their_degree(shared):
     for name in ("role_access", "knapsack_table", "trie", "firewall", "binary_divide"):
         growth = polynomial(int(truth[name][2:]))
         problem = read(shared / "programs" / f"{name}.trs").asking("innermost")
-        assert search(canonical(problem), upper=growth)[1].growth == growth, name
+        bounds = found(problem, growth, work=3000)
+        assert max(bound.growth for bound in bounds.values()) == growth, name

@@ -5,6 +5,7 @@ passes one more guard, or makes one more loop long, is built on even before its 
 """
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator
 from math import ceil, inf, log2
 from typing import NamedTuple
@@ -32,7 +33,7 @@ OVERHEAD = 40
 LONGEST = 60
 STEEPEST = 5
 """Above this degree, growth counts as exponential."""
-ELITE = 12
+TOURNAMENT, LITTER, FATIGUE = 9, 6, 12
 
 
 class Rate(NamedTuple):
@@ -141,6 +142,7 @@ class Population:
         self._profiles: list[tuple[int, ...]] = []
         self._champions: dict[tuple[int, int], tuple[int, ...]] = {}
         """For a rule and an order of its uses, the profile that has them and the most else."""
+        self._litters: Counter[tuple[int, ...]] = Counter()
         self._seen: set[Sketch] = set()
         self._given: set[Sketch] = set()
         self._candidates: list[tuple[int, int, int, Sketch]] = []
@@ -153,17 +155,20 @@ class Population:
             patterns = free if large and dice.random() < 0.6 else dice.choice(rules).lhs.args
             self.consider(self.mutator.seed(self.f, patterns, large))
 
-    def breed(self, count: int) -> None:
+    def breed(self, litters: int) -> None:
+        """A parent wins a tournament of a random size by its merit, which fades with each use."""
         dice = self.mutator.dice
-        for i in range(count if self.kept else 0):
-            if i % 8 == 0:
-                champions = list(dict.fromkeys(self._champions.values()))
-                elite = heapq.nlargest(ELITE, self._profiles[-300:] + champions, key=merit)
-            source = (elite, champions or elite, self._profiles)[dice.randrange(5) // 2]
-            sketch = self.mutator.mutant(self.kept[dice.choice(source)])
-            while dice.random() < 0.3:
-                sketch = self.mutator.mutant(sketch)
-            self.consider(sketch)
+        champions = list(self._champions.values())
+        for _ in range(litters if champions else 0):
+            size = dice.randint(1, TOURNAMENT)
+            rivals = dice.choices(self._profiles, k=size) + dice.choices(champions, k=size // 2)
+            parent = max(rivals, key=lambda p: merit(p) / (FATIGUE + self._litters[p]))
+            self._litters[parent] += 1
+            for _ in range(LITTER):
+                sketch = self.mutator.mutant(self.kept[parent])
+                while dice.random() < 0.3:
+                    sketch = self.mutator.mutant(sketch)
+                self.consider(sketch)
 
     def consider(self, sketch: Sketch) -> None:
         if sketch in self._seen or (size := length(sketch)) > LONGEST:
@@ -213,5 +218,5 @@ class Population:
             sketch = found
 
 
-def merit(profile: tuple[int, ...]) -> tuple[int, int]:
-    return max(profile), sum([k * k for k in profile])
+def merit(profile: tuple[int, ...]) -> int:
+    return 8 * max(profile) + sum([k * k for k in profile])

@@ -37,7 +37,7 @@ from prover.search.task import Found, Task
 WORK_UNIT = 1000
 PROOF_WORK = 70_000
 """For one family."""
-SEEDS, ROUND = 12, 48
+SEEDS, LITTERS = 12, 7
 HEAD_START = 150_000
 """The work that first looks may take before they must share it."""
 
@@ -100,8 +100,8 @@ class Inputs:
                 continue
             spent, *order, f = heapq.heappop(queue)
             if standing.is_open(f):
-                self.populations[f].sow(SEEDS // 2, 0.8)
-                self.populations[f].breed(ROUND)
+                self.populations[f].sow(SEEDS, 0.8)
+                self.populations[f].breed(LITTERS)
                 self.failures[f] -= self.work - before
                 yield from self.prove_costliest(f)
                 heapq.heappush(queue, (spent + (self.work - before) / self.weight(f), *order, f))
@@ -112,7 +112,7 @@ class Inputs:
         if not standing.matters(f):
             return 0.3
         likely = self.recursion.depth[f] > rate_of(best).degree or standing.ceiling(f) < INFINITE
-        return self.recursion.depth[f] * (3 if likely else 1)
+        return self.recursion.depth[f] * (5 if likely else 1)
 
     def look(self, f: str) -> Iterator[Found]:
         large = 0.8 if self.recursion.depth[f] else 0
