@@ -9,7 +9,6 @@ the lemma speaks of the cost alone.
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -26,7 +25,6 @@ from prover.kernel.lower.families import (
     Node,
 )
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
-from prover.kernel.lower.limits import TooLarge
 from prover.search.lower.accounts import Accounts
 from prover.search.lower.claims import Citation, Claim
 from prover.search.lower.recurrences import N, rank
@@ -57,8 +55,6 @@ MOST_NESTED = 10
 LARGEST_GROUP = 6
 DRIFTS = 2
 RETRIES = 2
-PATIENCE = 0.6
-"""The part of the remaining work that one conjecture may take."""
 PROOF_FRAMES = 8
 
 
@@ -257,13 +253,11 @@ class Inventor(Evaluator):
         """By induction on one parameter after the other, until a lemma has a result."""
         self.pending.append(pattern)
         self.depth += PROOF_FRAMES
-        meter = self.families.meter
         try:
             for p in range(count):
                 term = self.families.substitute(pattern, {0: parameter(p), p: N})
-                with suppress(TooLarge), meter.at_most(int(meter.left * PATIENCE)):
-                    if self.can_step(term) and self.induct(term, key, DRIFTS, kinds):
-                        break
+                if self.can_step(term) and self.induct(term, key, DRIFTS, kinds):
+                    break
         finally:
             self.pending.pop()
             self.depth -= PROOF_FRAMES
@@ -391,7 +385,8 @@ class Inventor(Evaluator):
         """An exponent of the result is a polynomial through the samples, or else an output."""
         samples = []
         for run in self.members(term):
-            if not run.exact:
+            blocked = self.ground and run.result.flags & LIVE and run.result.flags & VARIABLE
+            if blocked or not run.exact:
                 return None
             samples.append(run.result)
         outputs: dict[tuple[Count, ...], Count] = {}
@@ -422,7 +417,7 @@ def is_sharp(claim: Claim) -> bool:
 
 def is_telling(claim: Claim) -> bool:
     """Whether a lemma says enough to make up for what it leaves open."""
-    if claim.exact and not (claim.result.flags & LIVE and claim.result.flags & VARIABLE):
+    if claim.exact:
         return all(0 in b.parameters for b in claim.outputs) or rank(claim.cost) > (1, 1)
     return bool(claim.cost.parameters)
 

@@ -122,7 +122,7 @@ class Mutator:
 
     def context(self, domain: Domain, large: float = 0) -> Sketch:
         """For a domain that has a cycle. The short ones are likelier."""
-        context = HOLE
+        context: Sketch = HOLE
         cycle = min((self.dice.choice(domain.cycles) for _ in range(2)), key=len)
         for own, c, i in reversed(cycle):
             parts = enumerate(own.constructors[c])

@@ -98,13 +98,14 @@ class Inputs:
                 yield from self.look(unseen.pop())
                 looking += self.work - before
                 continue
-            spent, *order, f = heapq.heappop(queue)
+            spent, deep, late, f = heapq.heappop(queue)
             if standing.is_open(f):
                 self.populations[f].sow(SEEDS, 0.8)
                 self.populations[f].breed(LITTERS)
                 self.failures[f] -= self.work - before
                 yield from self.prove_costliest(f)
-                heapq.heappush(queue, (spent + (self.work - before) / self.weight(f), *order, f))
+                spent += (self.work - before) / self.weight(f)
+                heapq.heappush(queue, (spent, deep, late, f))
 
     def weight(self, f: str) -> float:
         """Its share of the work. A degree above the depth of its recursions is rare."""
