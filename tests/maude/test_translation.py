@@ -76,6 +76,11 @@ def test_sharing_within_an_equation_changes_the_class():
         ),
         ("op g : Nat -> Nat . op h : Nat Nat -> Nat [idem] . eq g(N) = h(N, 0) .", "`idem`"),
         (
+            "sort T . op o : -> T [ctor] . op c : T -> T [ctor] . op _%_ : T T -> T [assoc id: o] ."
+            " op g : Nat -> T . eq c(X:T) % Y:T % c(Z:T) = o . eq g(N) = c(o) % c(o) .",
+            "more than two arguments",
+        ),
+        (
             "op g : Nat -> Nat . op p : Nat -> Bool . eq p(s N) = p(N) or p(s s N) ."
             " eq g(N) = if p(N) then 0 else 1 fi .",
             "stuck calls, which it expands; no equation is known to cover p(0)",
@@ -84,8 +89,8 @@ def test_sharing_within_an_equation_changes_the_class():
 )
 def test_what_is_not_supported_costs_only_its_callers(declarations, words):
     warnings = []
-    body = f"var N : Nat .\n{declarations}\nops f free : Nat -> Nat . eq f(N) = g(N) ."
-    system = module(body + " eq free(N) = N + 1 .", warn=warnings.append)
+    body = f"var N : Nat .\n{declarations}\nop f : Nat -> Bool . eq f(N) = g(N) == g(0) ."
+    system = module(body + " op free : Nat -> Nat . eq free(N) = N + 1 .", warn=warnings.append)
     reason = system.origin.entries["f"].unsupported
     assert reason.startswith("m.maude:3: ")
     assert words in reason

@@ -123,6 +123,9 @@ class Inference:
         for equation in [*own, *self._implied(op)]:
             assert isinstance(equation.lhs, App)
             patterns = (equation.lhs,) if values.is_collection(f) else equation.lhs.args
+            if len(patterns) != len(arguments) and op.identity is not None:
+                reason = f"{quote(op.name)} with more than two arguments is not supported"
+                raise Obstacle(reason, equation.statement)
             if len(patterns) != len(arguments):
                 continue  # It needs a stuck call of the associative f among the arguments.
             if values.is_collection(f) and any(values.is_segment(f, p) for p in equation.lhs.args):

@@ -141,7 +141,8 @@ class _EquationRules:
             rhs = self._result(scope) if holds else self.target.call("done")
             conditions = [step.condition for step in scope.alternative.steps]
             lhs = App(self.symbol, args)
-            self.target.add(lhs, rhs, conditions, equation.cost, equation.owise, equation.statement)
+            statement = equation.statement if equation.cost else None
+            self.target.add(lhs, rhs, conditions, equation.cost, equation.owise, statement)
 
     def _result(self, scope: _Scope) -> Term:
         f, translation = self.version.symbol, self.translation
