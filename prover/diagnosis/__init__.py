@@ -13,8 +13,8 @@ from prover.diagnosis.gap import has_gap, measured
 from prover.diagnosis.unbounded import loops
 from prover.diagnosis.variants import Prove, Variants
 from prover.kernel.verdict import Verdict
+from prover.report.citing import owner
 from prover.report.mixfix import as_written
-from prover.report.source import owner
 from prover.result import Remark, Result
 from prover.rewriting.system import System
 

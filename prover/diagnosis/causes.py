@@ -5,14 +5,14 @@ from functools import cached_property
 
 from prover.diagnosis import unbounded
 from prover.diagnosis.copied_calls import Copy, Copying
-from prover.diagnosis.recursion import Recursion
+from prover.diagnosis.recursive_calls import Recursion
 from prover.diagnosis.repetition import Repetition, overlapping_calls, repeated_guards
 from prover.diagnosis.variants import Variants
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
 from prover.render.document import Line
 from prover.report.answer import upper_class
-from prover.report.source import cite, named, obstacle, quoted
+from prover.report.citing import cite, named, obstacle, quoted
 from prover.result import Remark, Result
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
@@ -56,7 +56,8 @@ class Causes:
 
     @cached_property
     def copies(self) -> dict[str, Copy]:
-        if self.verdict.evaluation != "full" or self.verdict.goal != "runtime" or not self.ending:
+        question = self.verdict.evaluation, self.verdict.goal
+        if question != ("full", "runtime") or self.system.origin is not None or not self.ending:
             return {}
         copies = map(Copying(self.recursion).first, self.ending)
         return {copy.maker.lhs.symbol: copy for copy in copies if copy}
@@ -120,7 +121,8 @@ class Causes:
                 if f in bounds or f in eager:
                     growth = upper_class(bounds.get(f) or eager[f])
                     model = "" if f in bounds else " under --innermost"
-                    line += ("; then ", *named(self.system, f), " is proved to be ", growth, model)
+                    whom = named(self.system, f) if self.verdict.goal == "runtime" else ("cdc",)
+                    line += ("; then ", *whom, " is proved to be ", growth, model)
                 line += (".",)
             yield Remark("repeated-guards", f, tuple(sorted(rules)), line)
 

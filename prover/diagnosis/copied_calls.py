@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from prover.diagnosis.recursion import Recursion
+from prover.diagnosis.recursive_calls import Recursion
 from prover.kernel.contracts.copying import copies
 from prover.rewriting.calls import evaluated
 from prover.rewriting.graphs import reachable

@@ -8,8 +8,8 @@ from prover.evaluation.heights import Heights, Limits, complexity
 from prover.kernel.growth import polynomial
 from prover.kernel.verdict import Bounds, Verdict
 from prover.render.document import Line, math
+from prover.report.citing import named
 from prover.report.formulas import term_formula
-from prover.report.source import named
 from prover.result import Remark
 from prover.rewriting.system import System
 from prover.rewriting.terms import Term

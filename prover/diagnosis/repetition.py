@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, islice
 from typing import NamedTuple
 
-from prover.diagnosis.recursion import Recursion
+from prover.diagnosis.recursive_calls import Recursion
 from prover.rewriting.calls import fallible
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import App, Term, Var, substitute, variables

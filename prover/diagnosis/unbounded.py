@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from prover.diagnosis.recursion import Recursion
+from prover.diagnosis.recursive_calls import Recursion
 from prover.kernel.verdict import Verdict
 from prover.render.document import Line, math
+from prover.report.citing import cite, named, owner, quoted
 from prover.report.formulas import names
-from prover.report.source import cite, named, owner, quoted
 from prover.result import Remark
 from prover.rewriting.calls import evaluated
 from prover.rewriting.graphs import reachable

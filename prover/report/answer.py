@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from prover.kernel.growth import Growth
 from prover.kernel.verdict import Bounds, Verdict
 from prover.render.document import Line, Math, math
+from prover.report.citing import is_whole_module
 from prover.report.formulas import complexity_formula, landau, listed, names
 from prover.report.mixfix import as_written
-from prover.report.source import is_whole_module
 from prover.result import Result
 
 

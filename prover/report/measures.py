@@ -85,7 +85,7 @@ class _Namer:
 
     def __init__(self, glossary: Glossary, definitions: Definitions) -> None:
         self.glossary, self.definitions = glossary, definitions
-        self.readings = Readings(glossary.parameters.sorts, definitions)
+        self.readings = Readings(glossary.parameters, definitions)
         self.named: dict[int, Measure] = {}
         self.measured: dict[Measure, set[str]] = {}
         """The constructors on which each name is in use."""

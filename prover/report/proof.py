@@ -11,11 +11,11 @@ from prover.kernel.verdict import Verdict
 from prover.render.document import Block, Document, Heading, Indented, Section, paragraph
 from prover.report import summary
 from prover.report.answer import answer, class_line
+from prover.report.citing import equation_listing, rule_listing
 from prover.report.exposition import Exposition, anchor
 from prover.report.formulas import names
 from prover.report.measures import Glossary
 from prover.report.mixfix import blocks_as_written
-from prover.report.source import equation_listing, rule_listing
 from prover.result import Result
 
 if TYPE_CHECKING:

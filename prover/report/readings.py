@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, constant, of, piece, variable
 from prover.render.document import Letter, Line, Name, math
+from prover.report.citing import written_name
 from prover.report.formulas import listed, names
-from prover.report.source import written_name
+from prover.report.parameters import Parameters
 from prover.rewriting.graphs import reachable
 from prover.rewriting.replacement import RESULT, Slot
-from prover.search.sorts import Sorts
 
 Definitions = Mapping[int, Mapping[str, Function]]
 """By measure and constructor."""
@@ -57,8 +57,8 @@ class _Count(NamedTuple):
 
 
 class Readings:
-    def __init__(self, sorts: Sorts, definitions: Definitions) -> None:
-        self.sorts, self.system, self.definitions = sorts, sorts.system, definitions
+    def __init__(self, parameters: Parameters, definitions: Definitions) -> None:
+        self.sorts, self.system, self.definitions = parameters.sorts, parameters.system, definitions
         self.uses = {
             k: list(dict.fromkeys(x.component for p in own.values() for x in p.variables()))
             for k, own in definitions.items()

@@ -19,11 +19,11 @@ from prover.render.document import (
 )
 from prover.render.typesetting import items, width
 from prover.report.answer import class_line, upper_class
+from prover.report.citing import obstacle
 from prover.report.exposition import Cost
 from prover.report.formulas import N, complexity_formula, names
 from prover.report.functions import bound_formula
 from prover.report.measures import Glossary, legend
-from prover.report.source import obstacle
 from prover.result import Remark, Result
 from prover.rewriting.system import System
 
