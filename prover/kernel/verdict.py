@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 KINDS = {
     "interpretation": "prover.kernel.interpretations",
+    "matchbounds": "prover.kernel.matchbounds",
+    "nonrecursive": "prover.kernel.nonrecursive",
     "contracts": "prover.kernel.contracts",
 }
 """The kinds of proof for an upper bound. Each module has `check_proof(system, goal, data)`, which

@@ -2,10 +2,15 @@
 
 from collections.abc import Mapping
 
-from prover.search import contracts, interpretations, lower
+from prover.search import contracts, interpretations, lower, matchbounds
 from prover.search.options import Declaration, Side
 
 DECLARATIONS: Mapping[Side, tuple[Declaration, ...]] = {
-    "upper": contracts.DECLARATIONS + interpretations.DECLARATIONS,
+    "upper": (
+        *contracts.DECLARATIONS,
+        *interpretations.DECLARATIONS,
+        *matchbounds.DECLARATIONS,
+        Declaration("nonrecursive", "prover.search.nonrecursive"),
+    ),
     "lower": lower.DECLARATIONS,
 }

@@ -83,14 +83,17 @@ class Route:
             return
         apart = {m[0] for m in self.slow_scales()}
 
-        def extent(m: Monomial) -> int:
-            scales = sum([x in apart for x in m]) if apart else 0
-            return len(m) - scales if scales < 2 else 1000
+        def scales(m: Monomial) -> int:
+            return sum([x in apart for x in m]) if apart else 0
+
+        def fits(m: Monomial, most: int) -> bool:
+            return (slow := scales(m)) <= 1 and len(m) - slow <= most
 
         waiting = list(dict.fromkeys(needy))
         seen, offered = set(waiting), set[tuple[Premise, Monomial]]()
         for m in waiting:
-            most = max(degree, extent(m))
+            most = max(degree, len(m) - scales(m))
+            self.known.allowance.spend(2 ** len(m))
             for part, factor in divisions(m):
                 for premise, p in helps.get(part, ()):
                     if (premise, factor) in offered:
@@ -99,7 +102,7 @@ class Route:
                         tuple(sorted(n + factor)) if factor else n: k for n, k in p.terms.items()
                     }
                     needs = [n for n, k in terms.items() if k > 0]
-                    if premise.kind == "price" or all(extent(n) <= most for n in needs):
+                    if premise.kind == "price" or all(fits(n, most) for n in needs):
                         offered.add((premise, factor))
                         waiting += [n for n in needs if n not in seen]
                         seen.update(needs)

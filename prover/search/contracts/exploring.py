@@ -23,6 +23,8 @@ from prover.search.contracts.derivations import Route
 DETAIL = 12
 MOST_PATHS = 250
 MOST_WORK = 120_000
+MOST_TERMS = 400_000
+"""Of all the polynomials that the search builds on one path."""
 MOST_VARIANTS = 10
 SMALL = 12
 """Symbols in a ground call that is unfolded although it recurses."""
@@ -144,7 +146,7 @@ class Explorer:
         walker, routes = self.library.walker(guide), []
         measures = self.cluster.measures.definitions
         for path in paths(walker):
-            routes.append(Route(Inequalities(path, measures, Allowance(10**9))))
+            routes.append(Route(Inequalities(path, measures, Allowance(MOST_TERMS))))
             if len(routes) > MOST_PATHS + 3 * len(
                 self.library.system.defined[path.calls[0].term.symbol]
             ):
