@@ -64,7 +64,7 @@ def _family(system: System, start: Node, family: Family) -> Block:
             math(N),
             ", plus ",
             math(notation.count(family.cost)),
-            ". So each of the logarithmically many levels has its full share.",
+            ". So no level of the recursion costs much less than the first.",
         )
     return paragraph(
         "The start term ",
@@ -131,12 +131,13 @@ def _lemma(system: System, theory: Theory, number: int, group: range) -> Iterato
     halving = cases[-1].n == parameter(0) * 2 + 1
     if halving:
         line += ["For ", math(N, " = 0, 1, 3, 7, …"), ", "]
-    if lemma.result is Families.unknown:
-        line += [math(notation.term(lemma.term)), " costs at least "]
-    else:
-        reduction = math(notation.term(lemma.term), " ⇀* ", notation.term(lemma.result))
-        line += [reduction, " at a cost of at least "]
-    line.append(math(notation.count(lemma.cost)))
+    statement: list[Formula] = [notation.term(lemma.term)]
+    if lemma.result is not Families.unknown:
+        statement += [" ⇀* ", notation.term(lemma.result)]
+    line.append(math(*statement))
+    if not halving:
+        verb = " at a cost of at least " if len(statement) > 1 else " costs at least "
+        line += [verb, math(notation.count(lemma.cost))]
     if outputs:
         bounds = [
             math(notation.names[p], " ≥ ", notation.count(b)).formula for p, b in outputs.items()
@@ -164,7 +165,7 @@ def _needs_ground_terms(theory: Theory, group: range) -> bool:
 
 def _case(notation: Notation, case: Case, group: range, titled: bool) -> Iterator[Block]:
     total: list[Formula] = [notation.count(case.cost)]
-    if case.cost != case.claim:
+    if case.claim and case.cost != case.claim:
         total += [" ≥ ", notation.count(case.claim)]
     line: list[str | Math] = []
     if titled and case.n.parameters:

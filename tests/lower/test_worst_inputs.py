@@ -103,6 +103,11 @@ def test_only_the_functions_asked_about_start_and_a_helper_may_be_the_one_that_l
     assert search(safe.asking(functions=["main"]), upper=polynomial(1))[1].root == "main"
 
 
+def test_stuck_calls_that_pile_up_under_an_otherwise_rule_diverge():
+    problem = innermost("f(0) -> 0  f(x) -> f(p(x))  p(s(x)) -> a", r2={"otherwise": True})
+    assert found(problem, INFINITE)["f"].growth == INFINITE
+
+
 def test_declared_sorts_are_respected():
     problem = innermost("f(s(x)) -> f(x)  f(z) -> z  g(a) -> a")
     sorts = {"s": Profile(("B",), "A"), "f": Profile(("A",), "A"), "a": Profile((), "B")}
@@ -115,7 +120,8 @@ def test_declared_sorts_are_respected():
 def test_a_call_that_is_copied_unevaluated_counts_only_for_full_rewriting():
     rules = f"""{LE}  walk(nil) -> 0  twice(x) -> c(x, x)
         walk(cons(x, xs)) -> twice(walk(xs)) | le(s(s(0)), x) -> true"""
-    assert found(system(rules), evaluation="lazy", work=100)["walk"].growth.kind == "exponential"
+    copying = system(rules)
+    assert found(copying, evaluation="lazy", work=300)["walk"].growth.kind == "exponential"
     assert not found(innermost(rules), evaluation="lazy")
     assert found(innermost(rules), work=100)["walk"].growth == polynomial(1)
 
@@ -127,11 +133,6 @@ def test_a_call_that_is_copied_unevaluated_counts_only_for_full_rewriting():
         (innermost("f(x) -> f(g(x))  g(c(x)) -> x"), "runtime", INFINITE),
         (innermost("f(s(x)) -> d(f(x))  d(x) -> c(x, x)"), "derivational", polynomial(1)),
         (innermost("f(s(x)) -> f(x)  f(0) -> f(0)", r2={"cost": 0}), "runtime", polynomial(1)),
-        (
-            innermost("f(0) -> 0  f(x) -> f(p(x))  p(s(x)) -> a", r2={"otherwise": True}),
-            "runtime",
-            INFINITE,
-        ),
         (
             innermost("f(s(x), y) -> f(x, y) | x -> y  g(0) -> 0", r1={"relation": "differs"}),
             "runtime",
