@@ -19,7 +19,6 @@ from prover.search.contracts.context import Cluster, Walk, possible
 from prover.search.contracts.datatypes import infer_types
 from prover.search.contracts.derivations import refute
 from prover.search.contracts.exploring import (
-    DETAIL,
     MOST_WORK,
     Explorer,
     Manner,
@@ -32,7 +31,7 @@ from prover.search.contracts.facts import find_facts
 from prover.search.contracts.measures import Measures, result_shapes
 from prover.search.contracts.prices import Aim, find_prices
 from prover.search.contracts.ranks import is_free, rank_calls
-from prover.search.task import Stuck, Task
+from prover.search.task import OutOfTime, Stuck, Task
 
 UNFOLDINGS = (40, 6, 0)
 MOST_DEGREE = 7
@@ -73,6 +72,9 @@ class Analysis:
         self.breadth: dict[str, int] = {}
         self.finished: set[str] = set()
         self.stuck: list[Stuck] = []
+        self.hurried = False
+        """Whether a component was given up for want of time."""
+        self._reserve = 0.0
         self._nesting = 0
 
     def _observed(self, wanted: Collection[str]) -> set[str]:
@@ -85,9 +87,9 @@ class Analysis:
 
     # What an explorer asks
 
-    def walker(self, guide: Guide) -> Walker:
+    def walker(self, guide: Guide, detail: int) -> Walker:
         work = Allowance(MOST_WORK)
-        return Walker(self.plans, guide, self.proved, self.ending, self.functional, DETAIL, work)
+        return Walker(self.plans, guide, self.proved, self.ending, self.functional, detail, work)
 
     def new_contract(self, call: App) -> Contract:
         result, *arguments = self.types.profiles[call.symbol]
@@ -117,26 +119,41 @@ class Analysis:
 
     # Components
 
-    def analyse(self, component: list[str]) -> None:
+    def seconds_left(self) -> float:
+        """For the component at hand. Raises OutOfTime."""
+        left = self.task.seconds_left() - self._reserve
+        if left <= 0:
+            raise OutOfTime
+        return left
+
+    def analyse(self, component: list[str], share: float) -> None:
+        """In this share of the time that is left, so that one hard component voids no other."""
+        self._reserve = 0.0
         self._find_functional(component)
+        self.contracts.update((general(self.system, f), None) for f in component)
+        self._reserve = (1 - share) * self.task.seconds_left()
+        try:
+            self._find_contracts(component)
+        except OutOfTime:
+            self.hurried, self._nesting = True, 0
+        self.finished.update(component)
+
+    def _find_contracts(self, component: list[str]) -> None:
         system = self.system
         own = heads(system, component) if component[0] in self.recursive else component
         passing = [f for f in component if f not in own]
         manners = [Manner(UNFOLDINGS[0])]
         if component[0] in self.recursive:
             manners += [Manner(UNFOLDINGS[0], True), Manner(UNFOLDINGS[0], unrolling=True)]
-        for f in component:
-            self.contracts[general(system, f)] = None
         solved = self._solve([general(system, f) for f in own], own, passing, manners)
         if solved:
             for (f,) in components({f: self.calls[f] for f in passing}):
                 self._solve([general(system, f)], (), passing, manners[:1])
         elif passing and solved is None:
             self._solve([general(system, f) for f in component], component, (), manners[:1])
-        self.finished.update(component)
 
     def _cluster(self) -> Cluster:
-        return Cluster(self.measures, self.constant, self.task.seconds_left, self.numbers)
+        return Cluster(self.measures, self.constant, self.seconds_left, self.numbers)
 
     def _find_functional(self, component: list[str]) -> None:
         if any(
@@ -150,7 +167,7 @@ class Analysis:
             with suppress(TooLarge):
                 explorer = Explorer(self, self._cluster(), (), (), Manner(unfolding))
                 conflicts = explorer.conflicts(component)
-                refute(conflicts.routes, self.task.seconds_left)
+                refute(conflicts.routes, self.seconds_left)
                 if not possible([conflicts]):
                     self.groups.append(Functional(tuple(component), conflicts))
                     return
@@ -190,7 +207,7 @@ class Analysis:
             with suppress(TooLarge):
                 if cluster.values:
                     find_facts(cluster, min(3, self.task.options["degree"]))
-                refute(possible(list(cluster.costs.values())), self.task.seconds_left)
+                refute(possible(list(cluster.costs.values())), self.seconds_left)
                 ranking = rank_calls(cluster)
                 unranked = [edge for edge in ranking.unranked if not is_free(edge)]
                 if unranked:
@@ -216,9 +233,16 @@ class Analysis:
     def _explored(
         self, roots: list[App], own: Collection[str], passing: Collection[str], manner: Manner
     ) -> Cluster | None:
-        for unfolding in UNFOLDINGS[: 1 if manner.unrolling else None]:
+        rules = [rule for f in (*own, *passing) for rule in self.system.defined[f]]
+        # Where failing attempts recurse, what their results are decides what they cost.
+        guards = symbols(*(a for rule in rules for a in evaluated(rule)[:-1]))
+        exacting = [(UNFOLDINGS[0], 100)] * any(f in own for f in guards)
+        rougher = [(unfolding, manner.detail) for unfolding in UNFOLDINGS]
+        for unfolding, detail in exacting + rougher[: 1 if manner.unrolling else None]:
             cluster = self._cluster()
-            explorer = Explorer(self, cluster, own, passing, manner._replace(unfolding=unfolding))
+            explorer = Explorer(
+                self, cluster, own, passing, manner._replace(unfolding=unfolding, detail=detail)
+            )
             for root in roots:
                 explorer.variant(root)
             with suppress(TooLarge):

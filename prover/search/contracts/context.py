@@ -15,6 +15,7 @@ from prover.search.contracts.measures import Measures
 class Walk:
     """The paths of one contract, or the conflicts of some symbols, and how they came about."""
 
+    detail: int
     choices: list[Choice]
     routes: list[Route]
     repeated: set[str]

@@ -6,11 +6,11 @@ starts with a type of its own, so that one `cons` may serve lists of several typ
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 
 from prover.rewriting.graphs import components
 from prover.rewriting.system import System
-from prover.rewriting.terms import Term, Var, fold
+from prover.rewriting.terms import Term, Var, subterms
 
 Type = int
 MOST_MUTUAL = 8
@@ -59,10 +59,13 @@ def infer_types(system: System) -> Types:
         return own
 
     def of(local: dict[Var, Type], term: Term, is_pattern: bool = False) -> Type:
-        def named(x: Var) -> Type:
-            return local[x] if x in local else local.setdefault(x, graph.new())
-
-        return fold(term, named, partial(apply, is_pattern))
+        stack: list[Type] = []
+        for t in reversed(list(subterms(term))):
+            if isinstance(t, Var):
+                stack.append(local[t] if t in local else local.setdefault(t, graph.new()))
+            else:
+                stack.append(apply(is_pattern, t.symbol, [stack.pop() for _ in t.args]))
+        return stack[0]
 
     for rule in system.rules:
         local: dict[Var, Type] = {}

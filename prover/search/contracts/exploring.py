@@ -20,7 +20,6 @@ from prover.rewriting.unification import clash
 from prover.search.contracts.context import Cluster, Walk
 from prover.search.contracts.derivations import Route
 
-DETAIL = 12
 MOST_PATHS = 250
 MOST_WORK = 120_000
 MOST_TERMS = 400_000
@@ -37,6 +36,8 @@ class Manner(NamedTuple):
     """Whether recursive calls get a contract for the constructors that they are known to have."""
     unrolling: bool = False
     """Whether the recursion is unfolded once."""
+    detail: int = 12
+    """How many cases of failing rules are told apart."""
 
 
 class Unbounded(Exception):
@@ -51,7 +52,7 @@ class Library(Protocol):
     recursive: Collection[str]
     breadth: Mapping[str, int]
 
-    def walker(self, guide: Callable[[App, Knowledge, Scope], Choice]) -> Walker: ...
+    def walker(self, guide: Callable[[App, Knowledge, Scope], Choice], detail: int) -> Walker: ...
 
     def contract_for(self, call: App) -> Contract | None: ...
 
@@ -143,7 +144,7 @@ class Explorer:
             choices.append(self._choose(call, scope, unrolling))
             return choices[-1]
 
-        walker, routes = self.library.walker(guide), []
+        walker, routes = self.library.walker(guide, self.manner.detail), []
         measures = self.cluster.measures.definitions
         for path in paths(walker):
             routes.append(Route(Inequalities(path, measures, Allowance(MOST_TERMS))))
@@ -151,7 +152,7 @@ class Explorer:
                 self.library.system.defined[path.calls[0].term.symbol]
             ):
                 raise TooLarge("a call has too many paths")
-        return Walk(choices, routes, walker.repeated)
+        return Walk(self.manner.detail, choices, routes, walker.repeated)
 
     def _choose(self, call: App, scope: Scope, unrolling: bool) -> Choice:
         library, f = self.library, call.symbol

@@ -12,7 +12,7 @@ from itertools import combinations_with_replacement
 from prover.kernel.algebra.functions import Function, Monomial, Rational, TooLarge, Variable, of
 from prover.kernel.contracts.claims import RESULT, Contract, Fact
 from prover.kernel.contracts.inequalities import Premise
-from prover.rewriting.terms import Term, variables
+from prover.rewriting.terms import Term, Var, variables
 from prover.search.contracts.context import Cluster, contract_of, possible
 from prover.search.contracts.derivations import Route, demand, refute
 from prover.search.contracts.solver import LinearProgram, Solution
@@ -55,8 +55,7 @@ def _case(route: Route, j: int) -> Case:
 def _results(cluster: Cluster, case: Case) -> list[Variable]:
     """The measures that the shape of the result does not settle."""
     contract, number = case
-    shapes = [shape for shape in contract.shapes if not isinstance(shape, Variable)]
-    found = []
+    shapes, found = contract.shapes, []
     for x in cluster.results(contract):
         measure = cluster.measures.definitions[x.component]
         if number < len(shapes):
@@ -71,28 +70,32 @@ def _root(shape: Term) -> str:
     return getattr(shape, "symbol", "")
 
 
-def _all(route: Route, calls: list[int]) -> list[int]:
+def _all(cluster: Cluster, route: Route, calls: list[int]) -> list[int]:
     return calls
 
 
-def _flowing(route: Route, calls: list[int]) -> list[int]:
-    """The calls whose results go into the route's own, or if there are none, all of them."""
-    made = route.path.calls
-    assert made[0].result is not None
-    reached, flowing = set(variables(made[0].result)), []
+def _flowing(cluster: Cluster, route: Route, calls: list[int]) -> list[int]:
+    """The calls whose results go into the measures of the route's own. If none does, those that
+    may have decided its case."""
+    made, (contract, case) = route.path.calls, _case(route, 0)
+    measures = (route.monomial(0, (x,)) for x in cluster.results(contract))
+    reached, flowing = {Var(str(y.argument)) for p in measures for y in p.variables()}, []
     for j in range(len(made) - 1, 0, -1):
         result = made[j].result
         if result is not None and reached.intersection(variables(result)):
             reached.update(variables(made[j].term))
             flowing += [j] * (j in calls)
-    return flowing or calls
+    return flowing or (calls if len(calls) == 1 or case < len(contract.shapes) else [])
 
 
 class _Facts:
     """Each case has a polynomial: unknown coefficients `above`, less unknown ones `below`."""
 
     def __init__(
-        self, cluster: Cluster, degree: int, assumed: Callable[[Route, list[int]], list[int]]
+        self,
+        cluster: Cluster,
+        degree: int,
+        assumed: Callable[[Cluster, Route, list[int]], list[int]],
     ) -> None:
         self.cluster, self.degree = cluster, degree
         self.program = program = LinearProgram(cluster.seconds_left)
@@ -120,7 +123,7 @@ class _Facts:
         self.demands = {}
         for route in self.routes:
             calls = [j for j in cluster.recursion(route) if self._has_template(route, j)]
-            self.assumed[route] = assumed(route, calls)
+            self.assumed[route] = assumed(cluster, route, calls)
             goal = [
                 *self._at(route, 0, 1),
                 *(t for j in self.assumed[route] for t in self._at(route, j, -1)),

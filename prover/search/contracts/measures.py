@@ -74,9 +74,9 @@ class Measures:
         yield from map(Tally, sums)
 
         below = [(n, i) for n, parts in nodes.items() for i, t in enumerate(parts) if t in family]
-        if fine and len(below) > 1 and len(inner) <= 2:
+        if fine and below and len(inner) <= 2:
             yield from (Tally(own, frozenset(below)) for own in sums)
-            if len(family) == len(inner) == 1:
+            if len(family) == len(inner) == 1 < len(below):
                 yield from (Tally({n: ONE}, frozenset(below) - {(n, i)}) for n, i in below)
 
     def _define(self, family: list[Type], tally: Tally) -> dict[Type, int]:

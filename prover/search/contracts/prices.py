@@ -6,8 +6,9 @@ these has the greatest refunds. Callers get several prices to choose from.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from typing import NamedTuple
 
 from prover.kernel.algebra.functions import (
@@ -113,7 +114,8 @@ class _Prices:
         self.program = program = LinearProgram(cluster.seconds_left)
         self.budgets = {c: {program.unknown(): of(*m) for m in own} for c, own in monomials.items()}
         self.cases: dict[tuple[Contract, int | None], Template] = {}
-        self.consumed: set[int] = set()
+        self.consumed: dict[int, float] = {}
+        """The unknowns of leftovers, each with how much it typically leaves over."""
         for contract, own in monomials.items():
             self.cases[contract, None] = self.budgets[contract]
             for case in contract.cases:
@@ -126,22 +128,19 @@ class _Prices:
 
     def _case(self, contract: Contract, case: int, own: list[Monomial], degree: int) -> Template:
         """What a call that ends in this case may cost. The budget is at least that."""
-        leftovers = [
-            p
-            for number, p in contract.facts.values()
-            for above, below in [p.parts]
-            if number == case and _has_result(below) and not _has_result(above)
-        ]
+        leftovers = dict.fromkeys(
+            q for number, p in contract.facts.values() if number == case for q in _leftovers(p)
+        )
         if not leftovers and (len(contract.cases) == 1 or contract not in self.cluster.values):
             return self.budgets[contract]
         template = {self.program.unknown(): of(*m) for m in own}
-        allowed = set(own)
+        allowed, slack = set(own), self._slack(leftovers)
         for p in leftovers:
             for m in own:
                 q = p * of(*m) if len(m) <= (degree == 2) else ZERO
                 if q and allowed.issuperset(q.parts[0].terms):
                     template[u := self.program.unknown()] = q
-                    self.consumed.add(u)
+                    self.consumed[u] = slack[p]
         rows: dict[Monomial, dict[int, Rational]] = {
             m: {u: 1} for u, p in self.budgets[contract].items() for m in p.terms
         }
@@ -151,6 +150,23 @@ class _Prices:
                     rows[m][u] = -k
         self.program.rows += rows.values()
         return template
+
+    def _slack(self, leftovers: Collection[Function]) -> dict[Function, float]:
+        """Their values if the arguments' measures are 1, and the result's as large as they may."""
+
+        def at(p: Function, results: Mapping[Monomial, Rational]) -> Rational:
+            growing = [(m, k) for m, k in p.terms.items() if m and not self._is_bounded(m)]
+            return sum(k * results.get(m, 1) for m, k in growing)
+
+        results: dict[Monomial, Rational] = {}
+        for above, below in (p.parts for p in leftovers):
+            for m, k in below.terms.items():
+                most = Fraction(at(above, {}), k)
+                results[m] = min(most, results.get(m, most)) if _has_result(of(*m)) else 1
+        return {p: 0.02 + max(0, float(at(p, results))) for p in leftovers}
+
+    def _is_bounded(self, m: Monomial) -> bool:
+        return all(x.component in self.cluster.constant for x in of(*m).variables())
 
     def _goal(self, route: Route) -> Iterator[tuple[int, Rational, Function]]:
         uses = Counter(route.path.state.uses)
@@ -167,7 +183,7 @@ class _Prices:
             share = budget if template is self.budgets[contract] else cases
             for u, p in template.items():
                 size = max(self._weight(contract, m) for m in p.terms)
-                weights[u] = share * size * (0.02 if u in self.consumed else 1)
+                weights[u] = share * size * self.consumed.get(u, 1)
         return weights
 
     def _weight(self, contract: Contract, m: Monomial) -> float:
@@ -187,15 +203,35 @@ class _Prices:
         if self.least is None:
             return False
         self._record(self.least)
-        if self.consumed and self.aim.for_callers:
-            self._record(self.program.minimise(self._weights(1e-3, 1)))
-        used = [
-            (c, x) for c, own in self.budgets.items() for x in value(own, self.least).variables()
-        ]
-        for contract, x in used[:MOST_ALTERNATIVES] if self.aim.for_callers else ():
-            barred = [u for u, p in self.budgets[contract].items() if x in p.variables()]
-            self._record(self.program.minimise(self._weights(1, 1e-2), zeros=barred))
+        if not self.aim.for_callers:
+            return True
+        self._avoiding(self.least, self._weights(1, 1e-2), self.budgets.items())
+        if self.consumed:
+            weights = self._weights(1e-3, 1)
+            self._record(amortised := self.program.minimise(weights))
+            ends = [
+                (c, {u: p for u, p in self.cases[c, case].items() if u not in self.consumed})
+                for c in self.budgets
+                for case in range(max(1, len(c.shapes)))
+            ]
+            self._avoiding(amortised or {}, weights, ends)
         return True
+
+    def _avoiding(
+        self,
+        solution: Solution,
+        weights: Mapping[int, float],
+        templates: Iterable[tuple[Contract, Template]],
+    ) -> None:
+        """Solve again without each measure that these templates have in the solution."""
+        unknowns: dict[tuple[Contract, Variable], list[int]] = {}
+        for contract, template in templates:
+            for u, p in template.items():
+                for x in p.variables():
+                    unknowns.setdefault((contract, x), []).append(u)
+        used = [own for own in unknowns.values() if any(u in solution for u in own)]
+        for barred in used[:MOST_ALTERNATIVES]:
+            self._record(self.program.minimise(weights, zeros=barred))
 
     def _record(self, solution: Solution | None) -> None:
         if solution is None:
@@ -216,6 +252,16 @@ class _Prices:
                 (uses.count(j), (Premise("price", j, n),)) for j in self.cluster.recursion(route)
             ]
             route.goals[n] = (*induction, *own.derivation(solution))
+
+
+def _leftovers(surplus: Function) -> Iterator[Function]:
+    """What an upper bound on measures of the result leaves over: of all of them, and of each."""
+    above, below = surplus.parts
+    if _has_result(below) and not _has_result(above):
+        yield surplus
+        for m, k in below.terms.items():
+            if _has_result(term := Function({m: k})):
+                yield above - term
 
 
 def _has_result(p: Function) -> bool:

@@ -17,7 +17,7 @@ from prover.search.contracts.exploring import general
 from prover.search.contracts.writing import write_proof
 from prover.search.task import Found, OutOfTime, Stuck, Task
 
-PAUSE = 2.0
+PAUSE = 1.0
 """Seconds before the first report of a search that is still under way. Each later one waits twice
 as long, since the kernel checks it from the start."""
 
@@ -38,8 +38,9 @@ def search(task: Task) -> Iterator[Found | Stuck]:
             yield Found(write_proof(analysis, bounded))
 
     try:
-        for component in analysis.components:
-            analysis.analyse(component)
+        for i, component in enumerate(analysis.components):
+            later = analysis.components[i + 1 :]
+            analysis.analyse(component, 1 if not later else 0.6 if len(later) < 10 else 0.2)
             if time.monotonic() > due:
                 yield from report()
                 pause *= 2
@@ -49,6 +50,8 @@ def search(task: Task) -> Iterator[Found | Stuck]:
         raise
     yield from report()
     yield from analysis.stuck[:1]
+    if analysis.hurried:
+        raise OutOfTime
 
 
 def _wanted(task: Task) -> set[str]:

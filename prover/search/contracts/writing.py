@@ -14,7 +14,6 @@ from prover.rewriting.terms import App, Term, subterms
 from prover.search.contracts.analysis import Analysis, Functional
 from prover.search.contracts.context import Cluster, Walk, contract_of
 from prover.search.contracts.derivations import Route
-from prover.search.contracts.exploring import DETAIL
 
 
 def write_proof(analysis: Analysis, symbols: Iterable[str]) -> Json:
@@ -170,7 +169,7 @@ class _Writer:
 
     def _walk(self, walks: Sequence[Walk]) -> Json:
         return {
-            "detail": DETAIL,
+            "detail": walks[0].detail,
             "choices": [_choice(choice) for walk in walks for choice in walk.choices],
             "reasons": [self._reason(route) for walk in walks for route in walk.routes],
         }
