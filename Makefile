@@ -1,7 +1,8 @@
 # Each target creates what it needs in .venv, from Python 3.11 or later with its pip.
 
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
-TPDB ?= $(PROVER_BENCHMARKS)/tpdb
+# A checkout of TPDB-ARI. By default the folder tpdb in PROVER_BENCHMARKS.
+TPDB ?=
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --editable
 # As pip does for a wheel. Where Python may not write bytecode itself, this halves every start-up.
@@ -20,11 +21,11 @@ lint: .venv/.lints
 	$(BIN)/lint-imports
 
 speed: .venv/.tests
-	$(BIN)/python -m benchmarks.speed $(TPDB)
+	$(BIN)/python -m benchmarks.speed $(TPDB) $(ARGS)
 
-results: .venv/.runs
+results: .venv/.tests
 	$(COMPILE)
-	$(BIN)/python -m benchmarks.results $(TPDB)
+	$(BIN)/python -m benchmarks.results $(TPDB) --coq $(ARGS)
 
 clean:
 	rm -rf .venv .hypothesis .import_linter_cache .mypy_cache .pytest_cache .ruff_cache

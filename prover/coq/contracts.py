@@ -12,6 +12,7 @@ from prover.coq.gallina import Numbering, call, expression, lines, listed
 from prover.coq.invariants import measures_of
 from prover.kernel.algebra.functions import (
     COST,
+    MAX,
     MONUS,
     ZERO,
     Function,
@@ -60,6 +61,8 @@ class TheoryWriter:
 
     def _written(self, p: Function) -> str:
         """Measures are numbered without gaps."""
+        if any(atom.tag == MAX for atom in p.atoms()):
+            raise NotCovered("a maximum in a contract")
         return expression(
             p.substitute(lambda x: variable(x.argument, self.places.get(x.component, COST)))
         )

@@ -112,9 +112,20 @@ class _Induction:
                 exponential = [k for k in reachable(uses, group) if self.values[k].height]
                 sums = [group, list(dict.fromkeys([*group, *growing, *exponential]))]
                 options = [m for ks in sums for m in self._candidates(ks, group[0], bound)]
-                best = next((m for m in options if self._fits(m, group[0], bound)), options[0])
-                self.found |= dict.fromkeys(group, best)
+                best = next((m for m in options if self._fits(m, group[0], bound)), None)
+                if best is None and bound.growth.kind == "polynomial":
+                    self.found |= {k: self._by_itself(k) for k in group}
+                else:
+                    self.found |= dict.fromkeys(group, best or options[0])
         return list(self.found.values())
+
+    def _by_itself(self, k: int) -> Measure:
+        """For a component that is in proportion to a power of the size."""
+        bound = self.values[k]
+        limit = bound.at(M) if isinstance(bound, Envelope) else ZERO
+        return Measure(
+            variable(1, k), limit, {f: own.get(k, ZERO) for f, own in self.algebra.items()}
+        )
 
     def _candidates(self, group: Sequence[int], k: int, bound: Envelope) -> Iterator[Measure]:
         """Φ(h(t̄)) ≤ Σ slopeᵢ·Φ(tᵢ) + offset, for the sum Φ of the group."""

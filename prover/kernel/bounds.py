@@ -57,7 +57,7 @@ class Bound:
         return floor(_value(self.summands, n) + levels * _value(in_n(self.per_level), n))
 
     def stretched(self, scale: int, shift: int) -> "Bound":
-        """The bound at scale·n + shift, whose logarithm is at most log₂ n + ⌈log₂(scale + shift)⌉."""
+        """At scale·n + shift, whose logarithm is at most log₂ n + ⌈log₂(scale + shift)⌉."""
         shift = max(shift, 0)
         if (scale, shift) == (1, 0) or not isinstance(self.estimate, Envelope):
             return self

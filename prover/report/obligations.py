@@ -157,11 +157,16 @@ class PathWriter:
         """Each claim with its reasons. Several reasons get a line each."""
         for obligation in self.obligations:
             claim = "impossible" if obligation.kind == "absurd" else self._claim(obligation)
+            sides = [
+                (math(joined(" = ", (function_formula(p, self.quantity) for p in pair))),)
+                for pair in obligation.attained
+            ]
+            case: list[Line] = [("if ", *listed(sides), ":")] if sides else []
             match list(self._reasons(obligation)):
                 case [only]:
-                    yield ((claim, ", by ", only),)
+                    yield *case, (claim, ", by ", only)
                 case [first, *others]:
-                    yield (claim, ","), ("by ", first), *(("and ", reason) for reason in others)
+                    yield *case, (claim, ","), ("by ", first), *(("and ", p) for p in others)
 
     def _claim(self, obligation: Obligation) -> Math:
         """Each side as the contract has it, and worked out."""
@@ -195,8 +200,10 @@ class PathWriter:
         surplus = dict(obligation.premises)
         factors: dict[tuple[Premise, ...], Function] = {}
         for k, premises in obligation.derivation:
-            known = tuple(p for p in premises if p.kind != "quantity")
-            sizes = (variable(p.owner, p.number) for p in premises if p.kind == "quantity")
+            known = tuple(p for p in premises if p.kind not in ("quantity", "maximum"))
+            sizes = (
+                surplus.get(p) or variable(p.owner, p.number) for p in premises if p not in known
+            )
             factors[known] = factors.get(known, ZERO) + product(sizes).scaled(k)
         for known, factor in factors.items():
             parts = [self._premise(p, surplus[p]) for p in known]

@@ -31,6 +31,7 @@ FIELD: Line = (
     math(X, ".c.2"),
     " is argument 2 of the constructor c at the root",
 )
+GREATEST: Line = (math(X, ".max"), " takes the greatest over the elements of the list ", math(X))
 ELEMENTS: Line = (math(X, ".*"), " sums over the elements of the list ", math(X))
 
 
@@ -94,6 +95,14 @@ class Readings:
                     inner = self._inner(k, p - variable(tail, k))
                     if inner and inner[0] == head:
                         return Step(".*", ELEMENTS, inner[1])
+                    for x in p.variables():
+                        inner = self._inner(k, of(x))
+                        if (
+                            inner
+                            and x.argument == head
+                            and p == piece(MAX, of(x), variable(tail, k))
+                        ):
+                            return Step(".max", GREATEST, inner[1])
         return None
 
     def _root(self, k: int) -> Words | None:

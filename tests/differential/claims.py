@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from prover.evaluation.heights import Limits, results
+from prover.kernel.algebra.functions import Piece
 from prover.kernel.contracts.claims import RESULT, SCALE
 from prover.rewriting.terms import Var, substitute, subterms, variables
 from prover.rewriting.unification import match
@@ -66,4 +67,9 @@ def _broken(contract, measure, call, result, cost):
 
 
 def _evaluate(polynomial, meaning):
-    return sum(k * math.prod(map(meaning, monomial)) for monomial, k in polynomial.terms.items())
+    def value(atom):
+        if isinstance(atom, Piece):
+            return max(_evaluate(side, meaning) for side in atom.sides)
+        return meaning(atom)
+
+    return sum(k * math.prod(map(value, monomial)) for monomial, k in polynomial.terms.items())

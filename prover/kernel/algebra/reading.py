@@ -14,13 +14,16 @@ from prover.kernel.algebra.estimates import (
     height,
 )
 from prover.kernel.algebra.functions import (
+    ONE,
     ZERO,
     Atom,
     Function,
+    Rational,
     Variable,
     constant,
     majorant,
     of,
+    product,
     total,
     variable,
 )
@@ -28,6 +31,9 @@ from prover.kernel.growth import Growth
 from prover.rewriting import graphs
 
 M = variable(0, 0)
+ROUNDS = 6
+STEEPEST = 4
+Claim = tuple[Rational, int]
 Algebra = Sequence[tuple[int, Mapping[int, Function]]]
 """For each symbol its arity and its functions by component, without pieces."""
 
@@ -74,6 +80,41 @@ def value_bounds(algebra: Algebra, components: Iterable[int]) -> dict[int, Estim
             best = min((_recurrence(algebra, ks, bounds) for ks in sums), key=_rank)
         bounds |= dict.fromkeys(group, best)
     return bounds
+
+
+def proportions(algebra: Algebra, components: Iterable[int]) -> dict[int, Estimate]:
+    """The components of a polynomial algebra that are seen to be at most cₖ·size^dₖ.
+
+    Put these claims into a symbol's function for k, with a size for each argument. They hold by
+    induction if no term of the result has a degree above dₖ, or a coefficient above cₖ.
+    """
+    functions: dict[int, list[Function]] = {k: [] for k in components}
+    for _, own in algebra:
+        for k, p in own.items():
+            functions[k].append(p)
+
+    def needed(k: int, claims: Mapping[int, Claim]) -> Claim | None:
+        def claimed(x: Variable) -> Function:
+            c, d = claims[x.component]
+            return product([variable(x.argument, 0)] * d).scaled(c)
+
+        if any(x.component not in claims for p in functions[k] for x in p.variables()):
+            return None
+        terms = [term for p in functions[k] for term in p.substitute(claimed).terms.items()]
+        d = max([1, *(len(m) for m, _ in terms)])
+        return (max([1, *(c for _, c in terms)]), d) if d <= STEEPEST else None
+
+    claims: dict[int, Claim] = dict.fromkeys(functions, (1, 1))
+    for _ in range(ROUNDS):
+        claims = {k: claim for k in claims if (claim := needed(k, claims))}
+    users: dict[int, list[int]] = {k: [] for k in functions}
+    for k in functions:
+        for x in (x for p in functions[k] for x in p.variables()):
+            users[x.component].append(k)
+    failing = [k for k in functions if k not in claims or needed(k, claims) != claims[k]]
+    lost = set(graphs.reachable(users, failing))
+    kept = {k: claim for k, claim in claims.items() if k not in lost}
+    return {k: collapse(product([M + ONE] * d).scaled(c)) for k, (c, d) in kept.items()}
 
 
 def _is_constant(bound: Estimate) -> bool:

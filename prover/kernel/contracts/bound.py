@@ -1,6 +1,7 @@
 """Reading off a bound: the budgets on start terms of size n."""
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
@@ -11,17 +12,21 @@ from prover.kernel.algebra.functions import (
     ONE,
     ZERO,
     Function,
+    TooLarge,
     Variable,
     constant,
+    degree,
+    majorant,
     power,
     total,
     variable,
 )
-from prover.kernel.algebra.reading import estimate, value_bounds
+from prover.kernel.algebra.reading import estimate, proportions, value_bounds
 from prover.kernel.bounds import Bound, UpperProof
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Measure, Scale
 from prover.kernel.contracts.groups import Group
 from prover.kernel.errors import Rejected
+from prover.kernel.growth import polynomial
 from prover.rewriting.system import System
 
 
@@ -39,7 +44,15 @@ class CheckedContracts(UpperProof):
 
 def measure_bounds(system: System, measures: Mapping[int, Measure]) -> dict[int, Estimate]:
     """On constructor terms."""
-    return value_bounds(list(_constructors(system, measures).values()), measures)
+    algebra = list(_constructors(system, measures).values())
+    bounds = value_bounds(algebra, measures)
+    if steep := [k for k, bound in bounds.items() if bound.growth > polynomial(1)]:
+        with suppress(TooLarge):
+            others = proportions(algebra, measures)
+            bounds |= {
+                k: others[k] for k in steep if k in others and others[k].growth < bounds[k].growth
+            }
+    return bounds
 
 
 def _constructors(
@@ -48,7 +61,7 @@ def _constructors(
     algebra = {c: (system.signature[c], dict[int, Function]()) for c in system.constructors}
     for k, measure in measures.items():
         for c in measure.keys() & algebra.keys():
-            algebra[c][1][k] = measure[c]
+            algebra[c][1][k] = majorant(measure[c], degree)
     return algebra
 
 
@@ -79,7 +92,7 @@ def _is_log(x: Variable, scales: Mapping[int, Scale]) -> bool:
 
 
 def _monotone(p: Function, scales: Mapping[int, Scale]) -> Function:
-    """At least p, in the measures alone."""
+    """At least p, in the measures alone and without maxima."""
 
     def above(x: Variable) -> Function | None:
         if x.component != SCALE:
@@ -87,7 +100,7 @@ def _monotone(p: Function, scales: Mapping[int, Scale]) -> Function:
         form, rank, base = scales[x.argument]
         return power(base, rank.parts[0]) - ONE if form == "power" else rank.parts[0]
 
-    return p.substitute(above)
+    return majorant(p.substitute(above), degree)
 
 
 def nested_bounds(

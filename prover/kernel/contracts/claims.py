@@ -2,7 +2,8 @@
 
 A measure gives each value a number that is at least 0. A contract relates the measures of a call's
 arguments, those of its result, and its cost. In its functions, variable(i, k) is measure k of
-argument i, variable(RESULT, k) is that of the result, and variable(t, SCALE) is its scale t.
+argument i, variable(RESULT, k) is that of the result, and variable(t, SCALE) is its scale t. The
+functions are polynomials in these, and in maxima of polynomials in measures.
 """
 
 from collections.abc import Mapping

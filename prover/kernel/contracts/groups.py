@@ -3,10 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Literal, NamedTuple
 
-from prover.kernel.algebra.functions import ONE, ZERO, Allowance, Function
+from prover.kernel.algebra.functions import ONE, ZERO, Allowance, Function, of
 from prover.kernel.contracts.claims import Contract
-from prover.kernel.contracts.inequalities import Derivation, Inequalities, Premise
-from prover.kernel.contracts.notation import MOST, Reader, numbered, read_choice, read_reason
+from prover.kernel.contracts.inequalities import Argument, Derivation, Inequalities, Premise, leaves
+from prover.kernel.contracts.notation import MOST, Reader, numbered, read_choice
 from prover.kernel.contracts.paths import Choice, Path, Walker
 from prover.kernel.contracts.plans import Plans
 from prover.kernel.errors import Malformed, Rejected
@@ -24,6 +24,8 @@ class Obligation(NamedTuple):
     premises: tuple[tuple[Premise, Function], ...]
     """Those that it rests on, each with the polynomial that is at least 0."""
     derivation: Derivation
+    attained: tuple[tuple[Function, Function], ...] = ()
+    """The case that it is for: each maximum that was split, with the side that it attains."""
 
 
 class CheckedPath(NamedTuple):
@@ -121,20 +123,30 @@ class Theory:
     def _check(
         self, path: Path, value: Json, goals: Callable[[Inequalities], Iterable["Goal"]]
     ) -> CheckedPath:
-        reason, known = read_reason(value), Inequalities(path, self.reader.measures, self.allowance)
+        reason, known = (
+            self.reader.reason(value),
+            Inequalities(path, self.reader.measures, self.allowance),
+        )
+        known.maxima += reason.maxima
         for lemma, derivations in reason.lemmas:
             known.prove(lemma, derivations)
 
-        def shown(goal: Goal, derivation: Derivation) -> Obligation:
+        def shown(goal: Goal, argument: Argument) -> Iterator[Obligation]:
             kind, _, left, right = goal
-            if not known.follows(left - right, derivation):
-                raise Rejected(kind, _failure(path, goal))
-            used = dict.fromkeys(p for _, ps in derivation for p in ps if p.kind != "quantity")
-            return Obligation(*goal, tuple((p, known.surplus(p)) for p in used), derivation)
+            for attained, derivation in leaves(argument):
+                self.allowance.spend(len(left.terms) + len(right.terms))
+                if not known.follows(left - right, derivation, attained):
+                    raise Rejected(kind, _failure(path, goal))
+                used = dict.fromkeys(p for _, ps in derivation for p in ps if p.kind != "quantity")
+                case = [(of(known.maxima[i]), known.maxima[i].sides[n]) for _, i, n in attained]
+                yield Obligation(
+                    *goal, tuple((p, known.surplus(p)) for p in used), derivation, tuple(case)
+                )
 
         if reason.absurd is not None:
-            return CheckedPath(path, (shown(("absurd", 0, ZERO, ONE), reason.absurd),))
-        return CheckedPath(path, tuple(shown(g, reason.goals.get(g[1], ())) for g in goals(known)))
+            return CheckedPath(path, tuple(shown(("absurd", 0, ZERO, ONE), reason.absurd)))
+        found = (o for goal in goals(known) for o in shown(goal, reason.goals.get(goal[1], ())))
+        return CheckedPath(path, tuple(found))
 
 
 Goal = tuple[Literal["fact", "price", "absurd"], int, Function, Function]

@@ -3,7 +3,8 @@
 Every quantity is a real number that is at least 0: variable(x, k) is measure k of the value x,
 variable(−j − 1, 0) the cost of call j, and variable(−j − 1, t) its scale t. A premise is a
 polynomial that is known to be at least 0. A goal follows if it exceeds a sum of products of
-premises, coefficient by coefficient.
+premises, coefficient by coefficient. A maximum counts as one more quantity, and a goal may be split
+by which of its two sides it attains.
 """
 
 from collections import Counter
@@ -15,9 +16,11 @@ from prover.kernel.algebra.functions import (
     ZERO,
     Allowance,
     Function,
+    Piece,
     Rational,
     Variable,
     constant,
+    of,
     product,
     total,
     variable,
@@ -27,18 +30,52 @@ from prover.kernel.contracts.paths import Path
 from prover.kernel.errors import Rejected
 from prover.rewriting.terms import Term, Var
 
+Kind = Literal[
+    "quantity", "fact", "price", "above", "below", "lemma", "maximum", "side", "sum", "attained"
+]
+
 
 class Premise(NamedTuple):
     """A quantity by its two numbers, a lemma by its place, or something of call `owner`: a fact
-    or a price by its number, or what is known of a scale from above or from below."""
+    or a price by its number, or what is known of a scale from above or from below.
 
-    kind: Literal["quantity", "fact", "price", "above", "below", "lemma"]
+    The other kinds are about the maximum at place `owner`: itself, that it is at least its side
+    `number`, that it is at most the sum of its sides, and that it is at most that side.
+    """
+
+    kind: Kind
     owner: int
     number: int
 
 
 Derivation = tuple[tuple[Rational, tuple[Premise, ...]], ...]
 """A sum of products, each with a positive factor."""
+
+
+class Split(NamedTuple):
+    """An argument for each side that the maximum at this place may attain."""
+
+    maximum: int
+    cases: tuple["Argument", "Argument"]
+
+
+Argument = Derivation | Split
+
+
+def leaves(
+    argument: Argument, attained: tuple[Premise, ...] = ()
+) -> Iterator[tuple[tuple[Premise, ...], Derivation]]:
+    """Each derivation, with what it may assume. The assumptions cover all cases."""
+    if not isinstance(argument, Split):
+        yield attained, argument
+        return
+    for side, case in enumerate(argument.cases):
+        yield from leaves(case, (*attained, Premise("attained", argument.maximum, side)))
+
+
+def about_maximum(i: int) -> list[Premise]:
+    """What holds of every maximum."""
+    return [Premise("side", i, 0), Premise("side", i, 1), Premise("sum", i, 0)]
 
 
 class Lemma(NamedTuple):
@@ -60,6 +97,7 @@ class Inequalities:
     def __init__(self, path: Path, measures: Mapping[int, Measure], allowance: Allowance) -> None:
         self.path, self.measures, self.allowance = path, measures, allowance
         self.lemmas: list[Function] = []
+        self.maxima: list[Piece] = []
         self._measured: dict[tuple[Term, int], Function] = {}
         self._premises: dict[Premise, Function] = {}
 
@@ -137,7 +175,7 @@ class Inequalities:
     # Premises
 
     def premises(self) -> Iterator[Premise]:
-        """All but the quantities. What the path's own contract claims is not among them."""
+        """Those of calls and lemmas. What the path's own contract claims is not among them."""
         for j, call in enumerate(self.path.calls):
             if call.contract is None:
                 continue
@@ -151,12 +189,17 @@ class Inequalities:
         yield from (Premise("lemma", 0, n) for n in range(len(self.lemmas)))
 
     def surplus(self, premise: Premise) -> Function:
-        """The polynomial that one of `premises`, or a quantity, says is at least 0."""
+        """The polynomial that a premise says is at least 0."""
         kind, j, n = premise
         if kind == "quantity":
             return variable(j, n)
         if kind == "lemma":
             return self.lemmas[n]
+        if kind in ("maximum", "side", "sum", "attained"):
+            top, sides = of(self.maxima[j]), self.maxima[j].sides
+            if kind in ("maximum", "sum"):
+                return top if kind == "maximum" else total(sides) - top
+            return top - sides[n] if kind == "side" else sides[n] - top
         if premise not in self._premises:
             contract = self.path.calls[j].contract
             assert contract is not None
@@ -170,8 +213,12 @@ class Inequalities:
             self._premises[premise] = p
         return self._premises[premise]
 
-    def follows(self, goal: Function, derivation: Derivation) -> bool:
-        given = set(self.premises()) if derivation else set()
+    def follows(
+        self, goal: Function, derivation: Derivation, attained: Sequence[Premise] = ()
+    ) -> bool:
+        given = {*self.premises(), *attained} if derivation else set()
+        for i in range(len(self.maxima)) if derivation else ():
+            given.update([Premise("maximum", i, 0), *about_maximum(i)])
         self.allowance.spend(len(given))
         parts = [goal]
         for factor, premises in derivation:

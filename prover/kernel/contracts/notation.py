@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
-from prover.kernel.algebra.functions import ZERO, Allowance, Function, Variable
+from prover.kernel.algebra.functions import MAX, VARIABLE, ZERO, Allowance, Function, Piece, of
 from prover.kernel.algebra.syntax import parse_function
 from prover.kernel.contracts.claims import (
     RESULT,
@@ -17,7 +17,7 @@ from prover.kernel.contracts.claims import (
     Price,
     Scale,
 )
-from prover.kernel.contracts.inequalities import Derivation, Lemma, Premise
+from prover.kernel.contracts.inequalities import Argument, Derivation, Kind, Lemma, Premise, Split
 from prover.kernel.contracts.paths import Choice, Use
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import (
@@ -34,7 +34,9 @@ from prover.rewriting.terms import App, Term, Var
 
 MOST = 999_999
 """The greatest number of a measure, contract, fact, price or scale."""
-PREMISE = re.compile(r"(quantity|fact|price|above|below|lemma) (-?[0-9]{1,9}) ([0-9]{1,9})")
+MOST_SPLITS = 20
+"""Inside each other."""
+PREMISE = re.compile(rf"({'|'.join(get_args(Kind))}) (-?[0-9]{{1,9}}) ([0-9]{{1,9}})")
 
 
 class Reason(NamedTuple):
@@ -43,8 +45,9 @@ class Reason(NamedTuple):
     absurd: Derivation | None
     """Of −1 ≥ 0, if no run takes the path."""
     lemmas: tuple[tuple[Lemma, tuple[Derivation, ...]], ...]
-    goals: Mapping[int, Derivation]
+    goals: Mapping[int, Argument]
     """By the number of the fact or price. A goal that is left out needs no premise."""
+    maxima: tuple[Piece, ...]
 
 
 def numbered(value: Json, what: str) -> Iterator[tuple[int, Json]]:
@@ -76,8 +79,11 @@ class Reader:
 
     def _polynomial(self, text: Json, what: str, in_scope: Callable[[int, int], bool]) -> Function:
         p = parse_function(as_text(text, what), what, in_scope, self.allowance)
-        if not all(isinstance(atom, Variable) for m in p.terms for atom in m):
-            raise Malformed(f"{what} must be a polynomial")
+        for atom in p.atoms():
+            if atom.tag not in (VARIABLE, MAX):
+                raise Malformed(f"{what} must be a polynomial, which may have maxima")
+            if atom.tag == MAX and any(x.component == SCALE for x in of(atom).variables()):
+                raise Malformed(f"{what} has a scale inside a maximum")
         return p
 
     def defined(self, value: Json) -> str:
@@ -143,6 +149,27 @@ class Reader:
             )
         return contract
 
+    def reason(self, value: Json) -> Reason:
+        record = as_record(value, "a reason", [], ["absurd", "lemmas", "goals", "maxima"])
+        lemmas = []
+        for entry in as_list(record.get("lemmas", []), "the lemmas"):
+            entry = as_record(entry, "a lemma", ["own", "call", "other", "by"])
+            own, call, other = (as_integer(entry[k], k, 0, MOST) for k in ("own", "call", "other"))
+            by = tuple(map(_derivation, as_list(entry["by"], "the derivations of a lemma")))
+            lemmas.append((Lemma(own, call, other, strict=len(by) > 1), by))
+        maxima = tuple(map(self._maximum, as_list(record.get("maxima", []), "the maxima")))
+        entries = numbered(record.get("goals", {}), "the goals")
+        goals = {n: _argument(entry, len(maxima)) for n, entry in entries}
+        absurd = _derivation(record["absurd"]) if "absurd" in record else None
+        return Reason(absurd, tuple(lemmas), goals, maxima)
+
+    def _maximum(self, text: Json) -> Piece:
+        p = self._polynomial(text, "a maximum", lambda _, k: k in self.measures)
+        *_, outermost = None, *p.atoms()
+        if not isinstance(outermost, Piece) or p != of(outermost):
+            raise Malformed("a maximum must be max(p, q), where p and q have nothing in common")
+        return outermost
+
 
 def read_choice(value: Json, contracts: Mapping[int, Contract]) -> Choice:
     if value == "unfold":
@@ -155,17 +182,16 @@ def read_choice(value: Json, contracts: Mapping[int, Contract]) -> Choice:
     return Use(contracts[abs(number)], by_cases=number > 0)
 
 
-def read_reason(value: Json) -> Reason:
-    record = as_record(value, "a reason", [], ["absurd", "lemmas", "goals"])
-    lemmas = []
-    for entry in as_list(record.get("lemmas", []), "the lemmas"):
-        entry = as_record(entry, "a lemma", ["own", "call", "other", "by"])
-        own, call, other = (as_integer(entry[k], k, 0, MOST) for k in ("own", "call", "other"))
-        by = tuple(map(_derivation, as_list(entry["by"], "the derivations of a lemma")))
-        lemmas.append((Lemma(own, call, other, strict=len(by) > 1), by))
-    goals = {n: _derivation(entry) for n, entry in numbered(record.get("goals", {}), "the goals")}
-    absurd = _derivation(record["absurd"]) if "absurd" in record else None
-    return Reason(absurd, tuple(lemmas), goals)
+def _argument(value: Json, maxima: int, depth: int = 0) -> Argument:
+    if not isinstance(value, dict):
+        return _derivation(value)
+    if depth == MOST_SPLITS:
+        raise Malformed("splits are nested too deeply")
+    record = as_record(value, "a split", ["split", "cases"])
+    left, right = (_argument(v, maxima, depth + 1) for v in as_list(record["cases"], "cases", 2))
+    return Split(
+        as_integer(record["split"], "the maximum of a split", 0, maxima - 1), (left, right)
+    )
 
 
 def _derivation(value: Json) -> Derivation:

@@ -267,7 +267,7 @@ class Walker:
             for after in with_failures(state, "holds"):
                 paid = after._replace(steps=after.steps + rule.cost)
                 for end, values in self._evaluate(paid, self.plans.of(rule.rhs), sigma, scope):
-                    yield end, values and values[0]
+                    yield end, None if values is None else values[0]
 
     def _attempt(self, state: State, call: App, rule: Rule, scope: Scope) -> "Attempt":
         found, failures = self._matching(state.known, rule.lhs, call, {})

@@ -7,7 +7,7 @@ DECLARATIONS = (
         "contracts",
         "prover.search.contracts.technique",
         (
-            Choice("measures", "fields", ("size", "fields", "fine")),
+            Choice("measures", "fields", ("size", "fields", "fine", "maxima", "positions")),
             Choice("cases", "flags", ("flags", "roots")),
             Count("degree", 3, 0, 6),
         ),

@@ -28,7 +28,7 @@ from prover.search.contracts.exploring import (
     specialised,
 )
 from prover.search.contracts.facts import find_facts
-from prover.search.contracts.measures import Measures, result_shapes
+from prover.search.contracts.measures import Grain, Measures, result_shapes
 from prover.search.contracts.prices import Aim, find_prices
 from prover.search.contracts.ranks import is_free, rank_calls
 from prover.search.task import OutOfTime, Stuck, Task
@@ -59,7 +59,7 @@ class Analysis:
         self.observed = set(wanted) if task.goal == "derivational" else self._observed(wanted)
         self.plans = Plans(system, [rule.number for rule in system.rules])
         self.types = infer_types(system)
-        grain = "size" if task.goal == "derivational" else options["measures"]
+        grain: Grain = "size" if task.goal == "derivational" else options["measures"]
         self.measures = Measures(system, self.types, grain)
         self.sizes = measure_bounds(system, self.measures.definitions)
         self.constant = frozenset(k for k, b in self.sizes.items() if b.growth == polynomial(0))

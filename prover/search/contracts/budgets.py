@@ -5,6 +5,7 @@ what their prices need, in terms of the group's own arguments, times the measure
 """
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import combinations_with_replacement, islice, product
 from math import comb
 
@@ -57,10 +58,7 @@ class Budgets:
                     tuple(sorted(part + more))
                     for owner in local
                     for m in local[owner]
-                    for grown in _images(
-                        m,
-                        lambda x, o=owner, c=c: [y for d, y in reachable(flow, [(o, x)]) if d is c],
-                    )
+                    for grown in _images(m, partial(_fed_by, flow, owner, c))
                     for part, _ in divisions(grown)
                     for more in _up_to(counters, degree - len(part))
                 } | set(_up_to(counters, degree))
@@ -114,6 +112,10 @@ class Budgets:
                         sources = flow.setdefault((callee, x), [])
                         sources += [(contract_of(route), y) for m in needs for y in m]
         return {x: list(dict.fromkeys(sources)) for x, sources in flow.items()}
+
+
+def _fed_by(flow: dict[Owned, list[Owned]], owner: Contract, by: Contract, x: Atom) -> list[Atom]:
+    return [y for contract, y in reachable(flow, [(owner, x)]) if contract is by]
 
 
 def _up_to(variables: list[Atom], degree: int) -> list[Monomial]:

@@ -53,7 +53,7 @@ class Cluster:
 
     @cached_property
     def routes(self) -> list[Route]:
-        """The paths with their costs that runs may take. Not to be asked before they are refuted."""
+        """The paths with costs that runs may take. Not to be asked before they are refuted."""
         return possible(list(self.costs.values()))
 
 

@@ -6,19 +6,30 @@ A product is offered only if it can make up for a monomial that may be negative.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from prover.kernel.algebra.functions import (
     ONE,
     ZERO,
+    Atom,
     Function,
     Monomial,
+    Piece,
     Rational,
     TooLarge,
     Variable,
+    of,
     total,
 )
-from prover.kernel.contracts.inequalities import Derivation, Inequalities, Lemma, Premise, quantity
+from prover.kernel.contracts.inequalities import (
+    Argument,
+    Derivation,
+    Inequalities,
+    Lemma,
+    Premise,
+    about_maximum,
+    quantity,
+)
 from prover.search.contracts.solver import LinearProgram, Solution
 
 MOST_UNKNOWNS = 40_000
@@ -30,18 +41,20 @@ Template = Mapping[int, Function]
 class Route:
     """A path, and what has been derived on it."""
 
-    def __init__(self, known: Inequalities) -> None:
-        self.known, self.path = known, known.path
+    def __init__(self, known: Inequalities, with_maxima: bool) -> None:
+        self.known, self.path, self.with_maxima = known, known.path, with_maxima
         self.absurd: Derivation | None = None
         self.lemmas: list[tuple[Lemma, tuple[Derivation, ...]]] = []
-        self.goals: dict[int, Derivation] = {}
+        self.goals: dict[int, Argument] = {}
         self._products: dict[tuple[int, Monomial], Function] = {}
 
     def monomial(self, j: int, m: Monomial) -> Function:
         """Of a contract's variables, for call j."""
         if (j, m) not in self._products:
-            x: Any = m and m[-1]
-            p = self.known.meaning(j, x) if m else ONE
+            if m and isinstance(m[-1], Variable):
+                p = self.known.meaning(j, m[-1])
+            else:
+                p = self.known.at(j, of(*m[-1:]))
             self._products[j, m] = self.monomial(j, m[:-1]) * p if len(m) > 1 else p
         return self._products[j, m]
 
@@ -50,6 +63,27 @@ class Route:
         if len(parts) == 1 and parts[0][1] == 1:
             return parts[0][0]
         return total(q.scaled(k) for q, k in parts)
+
+    def place(self, maximum: Piece) -> int:
+        """By which premises name it."""
+        if maximum not in self.known.maxima:
+            self.known.maxima.append(maximum)
+        return self.known.maxima.index(maximum)
+
+    def factor(self, x: Atom) -> Premise:
+        if isinstance(x, Piece):
+            return Premise("maximum", self.place(x), 0)
+        assert isinstance(x, Variable)
+        return Premise("quantity", x.argument, x.component)
+
+    def _premises(self, present: Iterable[Monomial]) -> list[Premise]:
+        """With those about each maximum in them, or in these monomials."""
+        premises = list(self.known.premises())
+        if self.with_maxima:
+            functions = [Function(dict.fromkeys(present, 1)), *map(self.known.surplus, premises)]
+            maxima = dict.fromkeys(x for p in functions for x in p.atoms() if isinstance(x, Piece))
+            premises += [premise for x in maxima for premise in about_maximum(self.place(x))]
+        return premises
 
     def add_lemma(self, lemma: Lemma, by: tuple[Derivation, ...]) -> None:
         self.lemmas.append((lemma, by))
@@ -69,12 +103,16 @@ class Route:
         }
 
     def products(
-        self, needy: Iterable[Monomial], degree: int
+        self,
+        needy: Sequence[Monomial],
+        degree: int,
+        present: Iterable[Monomial] = (),
+        attained: Sequence[Premise] = (),
     ) -> Iterator[tuple[Premise, Monomial, dict[Monomial, Rational]]]:
         """Each premise and factor that makes up for a needy monomial, or for what another such
         product needs in turn; with its terms."""
         helps: dict[Monomial, list[tuple[Premise, Function]]] = {}
-        for premise in self.known.premises():
+        for premise in [*self._premises(present or needy), *attained]:
             p = self.known.surplus(premise)
             wanted = quantity(premise.owner).terms if premise.kind == "price" else p.parts[1].terms
             for m in wanted:
@@ -123,19 +161,15 @@ def divisions(m: Monomial) -> list[tuple[Monomial, Monomial]]:
 
 
 class Demand(NamedTuple):
+    route: Route
     products: Sequence[tuple[int, Premise, Monomial]]
 
     def derivation(self, solution: Solution) -> Derivation:
         return tuple(
-            (solution[u], (premise, *map(_quantity, factor)))
+            (solution[u], (premise, *map(self.route.factor, factor)))
             for u, premise, factor in self.products
             if u in solution
         )
-
-
-def _quantity(x: object) -> Premise:
-    assert isinstance(x, Variable)
-    return Premise("quantity", x.argument, x.component)
 
 
 def demand(
@@ -143,6 +177,7 @@ def demand(
     route: Route,
     goal: Iterable[tuple[int, Rational, Function]],
     degree: int,
+    attained: Sequence[Premise] = (),
 ) -> Demand:
     """Σ u·k·p ≥ 0 on the route, for the unknowns u. Raises TooLarge."""
     rows: dict[Monomial, dict[int, Rational]] = {}
@@ -152,7 +187,7 @@ def demand(
             row[u] = row.get(u, 0) + factor * k
     products = []
     needy = [m for m, row in rows.items() if min(row.values()) < 0]
-    for premise, monomial, terms in route.products(needy, degree):
+    for premise, monomial, terms in route.products(needy, degree, rows, attained):
         products.append((u := program.unknown(), premise, monomial))
         if u > MOST_UNKNOWNS:
             raise TooLarge("a linear program has too many unknowns")
@@ -162,7 +197,7 @@ def demand(
         {u: k for u, k in row.items() if k} for row in rows.values() if min(row.values()) < 0
     ]
     program.seconds_left()
-    return Demand(products)
+    return Demand(route, products)
 
 
 def derivable(

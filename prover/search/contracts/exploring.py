@@ -4,7 +4,7 @@ A helper without recursion is unfolded, and so is an auxiliary `if` inside a rec
 it a guard. So is any call that can be seen not to recurse, or that is small and ground.
 """
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import count
 from typing import NamedTuple, Protocol
 
@@ -48,9 +48,9 @@ class Library(Protocol):
     """What earlier groups provide."""
 
     system: System
-    component: Mapping[str, int]
-    recursive: Collection[str]
-    breadth: Mapping[str, int]
+    component: dict[str, int]
+    recursive: set[str]
+    breadth: dict[str, int]
 
     def walker(self, guide: Callable[[App, Knowledge, Scope], Choice], detail: int) -> Walker: ...
 
@@ -145,9 +145,10 @@ class Explorer:
             return choices[-1]
 
         walker, routes = self.library.walker(guide, self.manner.detail), []
-        measures = self.cluster.measures.definitions
+        measures = self.cluster.measures
         for path in paths(walker):
-            routes.append(Route(Inequalities(path, measures, Allowance(MOST_TERMS))))
+            known = Inequalities(path, measures.definitions, Allowance(MOST_TERMS))
+            routes.append(Route(known, with_maxima=measures.grain == "maxima"))
             if len(routes) > MOST_PATHS + 3 * len(
                 self.library.system.defined[path.calls[0].term.symbol]
             ):

@@ -1,18 +1,19 @@
 """The measures of each type, and the cases into which results of it fall."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from functools import partial, reduce
 from itertools import count, product
 from typing import Literal, NamedTuple
 
-from prover.kernel.algebra.functions import ONE, ZERO, Function, total, variable
+from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, of, piece, total, variable
 from prover.kernel.contracts.claims import Measure
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var
 from prover.search.contracts.datatypes import Type, Types
 
-Grain = Literal["size", "fields", "fine"]
-MOST_PARTS = {"fields": 3, "fine": 8}
+Grain = Literal["size", "fields", "fine", "maxima", "positions"]
+MOST_PARTS = {"fields": 3, "fine": 8, "maxima": 3, "positions": 3}
 """More measures than these of the elements of a recursive type are added up."""
 MOST_FIELDS = 16
 MOST_SHAPES = 6
@@ -26,17 +27,34 @@ class Tally(NamedTuple):
     local: Mapping[Node, Function]
     skipped: frozenset[tuple[Node, int]] = frozenset()
     """The arguments within the family that it does not go on into."""
+    greatest: bool = False
+    """Whether it takes the maximum over the nodes, and not their sum."""
+
+
+class Nature(NamedTuple):
+    """How a measure is made from those that count nodes."""
+
+    origins: frozenset[int]
+    summed: bool = False
+    """Whether it has a sum over the elements of a recursive type."""
+    greatest: bool = False
+    """Whether it has a maximum over them."""
+    degree: int = 1
+    """Of its growth with the size of a term."""
 
 
 class Measures:
     """`size` counts all inner nodes. `fields` tells a recursive type from its elements, and the
     fields of a record from each other. `fine` counts each constructor by itself, and has the
-    root's elements and the length of each spine of a tree."""
+    root's elements and the length of each spine of a tree. `maxima` is `fields` with the greatest
+    element of each recursive type, and `positions` with sums of elements weighted by their place.
+    """
 
     def __init__(self, system: System, types: Types, grain: Grain) -> None:
         self.types, self.grain = types, grain
         self.definitions: dict[int, Measure] = {}
         self.of: dict[Type, list[int]] = {}
+        self.natures: dict[int, Nature] = {1: Nature(frozenset([1]))}
         self._numbers: dict[Hashable, int] = {}
         if grain == "size":
             data = {c for own in types.constructors.values() for c in own} | {*system.constructors}
@@ -52,6 +70,38 @@ class Measures:
             numbers = [self._define(family, tally) for tally in tallies]
             for t in family:
                 self.of[t] = list(dict.fromkeys(own[t] for own in numbers if t in own))
+            for tally, own in zip(tallies, numbers, strict=True):
+                nature = self._nature(tally, family[0] in types.recursive, own.values())
+                self.natures |= dict.fromkeys(own.values(), nature)
+            if grain == "positions" and len(family) == 1 and family[0] in types.recursive:
+                self._weigh_by_position(family[0])
+
+    def _weigh_by_position(self, t: Type) -> None:
+        """Each element of a list counts once for each that follows it, or that precedes it. So
+        one of the two falls if neighbours that are out of order change places."""
+        cells = {c: parts for c, parts in self.types.constructors[t].items() if parts}
+        if len(cells) != 1 or len(self.of[t]) < 2:
+            return
+        ((c, parts),), (length, *sums) = cells.items(), self.of[t]
+        tail = parts.index(t) + 1
+        for k in sums if parts.count(t) == 1 else ():
+            element = self.definitions[k][c] - variable(tail, k)
+            for local in (element * variable(tail, length), variable(tail, k)):
+                new = self._numbers.setdefault((c, tail, local), len(self._numbers) + 1)
+                self.definitions[new] = {c: local + variable(tail, new)}
+                self.natures[new] = self.natures[k]._replace(degree=self.natures[k].degree + 1)
+                self.of[t].append(new)
+
+    def _nature(self, tally: Tally, recursive: bool, numbers: Iterable[int]) -> Nature:
+        parts = [self.natures[x.component] for p in tally.local.values() for x in p.variables()]
+        if not parts:
+            return Nature(frozenset(numbers))
+        return Nature(
+            frozenset().union(*(part.origins for part in parts)),
+            (recursive and not tally.greatest) or any(part.summed for part in parts),
+            tally.greatest or any(part.greatest for part in parts),
+            max(part.degree for part in parts),
+        )
 
     def _tallies(self, family: list[Type]) -> Iterator[Tally]:
         nodes = {(t, c): parts for t in family for c, parts in self.types.constructors[t].items()}
@@ -69,6 +119,9 @@ class Measures:
                     own = fields.setdefault(k if recursive and not fine else (node, i, k), {})
                     own[node] = own.get(node, ZERO) + variable(i + 1, k)
         sums = list(fields.values())
+        if recursive and self.grain == "maxima":
+            yield from (Tally(own, greatest=True) for own in sums[: MOST_PARTS["maxima"]])
+            sums = [own for own in sums if not any(map(self._has_maximum, own.values()))]
         if len(sums) > (MOST_PARTS[self.grain] if recursive else MOST_FIELDS):
             sums = [{node: total(own.get(node, ZERO) for own in sums) for node in nodes}]
         yield from map(Tally, sums)
@@ -78,6 +131,9 @@ class Measures:
             yield from (Tally(own, frozenset(below)) for own in sums)
             if len(family) == len(inner) == 1 < len(below):
                 yield from (Tally({n: ONE}, frozenset(below) - {(n, i)}) for n, i in below)
+
+    def _has_maximum(self, p: Function) -> bool:
+        return any(self.natures[x.component].greatest for x in p.variables())
 
     def _define(self, family: list[Type], tally: Tally) -> dict[Type, int]:
         """A measure for each type at which the tally may be above 0. Equal ones are shared."""
@@ -110,15 +166,21 @@ class Measures:
                     )
                     for u in order
                 )
-                numbers[t] = self._numbers.setdefault(key, len(self._numbers) + 1)
+                numbers[t] = self._numbers.setdefault((key, tally.greatest), len(self._numbers) + 1)
         for t, k in numbers.items():
             functions = {
                 c: tally.local.get((t, c), ZERO)
                 + total(variable(i + 1, numbers[u]) for i, u in parts if u in numbers)
                 for c, parts in onward[t].items()
             }
+            if tally.greatest:
+                functions = {c: maximum(map(of, p.variables())) for c, p in functions.items()}
             self.definitions[k] = {c: p for c, p in functions.items() if p}
         return numbers
+
+
+def maximum(functions: Iterable[Function]) -> Function:
+    return reduce(partial(piece, MAX), functions, ZERO)
 
 
 def result_shapes(types: Types, t: Type, roots: bool) -> tuple[Term, ...]:

@@ -27,6 +27,7 @@ from prover.kernel.contracts.inequalities import Premise, quantity
 from prover.search.contracts.budgets import Budgets
 from prover.search.contracts.context import Cluster, contract_of
 from prover.search.contracts.derivations import Route, Template, demand, value
+from prover.search.contracts.maxima import has_maximum
 from prover.search.contracts.ranks import (
     Ranking,
     add_scale,
@@ -56,10 +57,24 @@ def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
             if _Prices(cluster, budgets.monomials(degree), degree, aim).find():
                 with suppress(TooLarge):
                     _logarithm(cluster, budgets, degree - 1, aim)
+                with suppress(TooLarge):
+                    _without_sums(cluster, budgets, degree + 1, aim)
                 return True
     with suppress(TooLarge):
         return aim.exponential and _power(cluster, budgets, aim)
     return False
+
+
+def _without_sums(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> None:
+    """A caller may know the length and the greatest element of a list, but not its sum."""
+    sums = {
+        c: {x for x in cluster.arguments(c) if has_maximum(cluster, c, x)} for c in cluster.costs
+    }
+    used = (sums[c].intersection(p.budget.variables()) for c in sums for p in c.prices.values())
+    if aim.for_callers and any(used):
+        monomials = budgets.monomials(degree)
+        kept = {c: [m for m in own if sums[c].isdisjoint(m)] for c, own in monomials.items()}
+        _Prices(cluster, kept, degree, aim._replace(for_callers=False)).find()
 
 
 def _times(monomials: Mapping[Contract, list[Monomial]], t: int) -> dict[Contract, list[Monomial]]:
@@ -70,7 +85,7 @@ def _times(monomials: Mapping[Contract, list[Monomial]], t: int) -> dict[Contrac
 def _scaled(
     cluster: Cluster, budgets: Budgets, form: Form, t: int, degrees: range, aim: Aim
 ) -> "_Prices | None":
-    """The program of the least degree that has a solution with the scale t, which is else removed."""
+    """The solvable program of least degree with the scale t. If there is none, t is removed."""
     with suppress(TooLarge):
         for degree in degrees:
             prices = _Prices(cluster, _times(budgets.monomials(degree), t), degree, aim)
@@ -194,8 +209,10 @@ class _Prices:
                 weight *= {"difference": 45, "logarithm": 7, "power": 1000}[
                     contract.scales[x.argument].form
                 ]
+            elif x.component in self.cluster.constant:
+                weight *= 1.1
             else:
-                weight *= 1.1 if x.component in self.cluster.constant else 50
+                weight *= 50 ** self.cluster.measures.natures[x.component].degree
         return min(weight, 1e9)
 
     def find(self) -> bool:
@@ -210,7 +227,7 @@ class _Prices:
             weights = self._weights(1e-3, 1)
             self._record(amortised := self.program.minimise(weights))
             ends = [
-                (c, {u: p for u, p in self.cases[c, case].items() if u not in self.consumed})
+                (c, {u: p for u, p in self.cases[c, case].items() if self.consumed.get(u, 1) > 0.5})
                 for c in self.budgets
                 for case in range(max(1, len(c.shapes)))
             ]

@@ -76,7 +76,7 @@ class LinearProgram:
         lp.a_matrix_.start_ = starts
         lp.a_matrix_.index_ = [u for row in self.rows for u in row]
         lp.a_matrix_.value_ = [float(k) for row in self.rows for k in row.values()]
-        self._highs = highs = highspy.Highs()
+        self._highs = highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("threads", 1)
         highs.setOptionValue("solver", "simplex")

@@ -66,6 +66,10 @@ def _wanted(task: Task) -> set[str]:
         if f not in known.uppers
         or (known.uppers[f] != known.lowers.get(f) and known.uppers[f] > polynomial(0))
     ]
+    if (
+        task.options["measures"] == "positions"
+    ):  # They give no linear bound, and seldom a tight one.
+        apart = [f for f in apart if f not in known.uppers or known.uppers[f].kind != "polynomial"]
     wanted = set(reachable(calls, apart))
     if system.evaluation == "full":
         wanted = _copy_free(system, wanted)

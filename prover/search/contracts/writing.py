@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from prover.kernel.algebra.functions import Function
+from prover.kernel.algebra.functions import Function, of
 from prover.kernel.algebra.syntax import write_function
 from prover.kernel.contracts.bound import basic_bound
 from prover.kernel.contracts.claims import SCALE, Contract
-from prover.kernel.contracts.inequalities import Derivation
+from prover.kernel.contracts.inequalities import Argument, Derivation, Premise, Split, leaves
 from prover.kernel.contracts.paths import Choice
 from prover.kernel.fields import Json
 from prover.rewriting.graphs import reachable
@@ -14,6 +14,8 @@ from prover.rewriting.terms import App, Term, subterms
 from prover.search.contracts.analysis import Analysis, Functional
 from prover.search.contracts.context import Cluster, Walk, contract_of
 from prover.search.contracts.derivations import Route
+
+OF_MAXIMA = ("maximum", "side", "sum", "attained")
 
 
 def write_proof(analysis: Analysis, symbols: Iterable[str]) -> Json:
@@ -37,6 +39,8 @@ class _Writer:
         self.claims: set[tuple[Contract, int]] = set()
         """The facts, prices and scales."""
         self.lemmas: set[tuple[Route, int]] = set()
+        self.maxima: dict[Route, dict[int, int]] = {}
+        """The new place of each."""
         self.measures: set[int] = set()
         self.waiting: list[Cluster | Functional | tuple[Contract, int]] = [
             self.home[c] for c in self.home if c.is_general and c.call.symbol in symbols
@@ -95,7 +99,8 @@ class _Writer:
             else:
                 self.measures.add(x.component)
         for route in routes:
-            self._keep_derivation(route, route.goals.get(n, ()))
+            for attained, derivation in leaves(route.goals.get(n, ())):
+                self._keep_derivation(route, ((1, attained), *derivation))
 
     def _keep_derivation(self, route: Route, derivation: Derivation) -> None:
         for kind, j, n in (premise for _, premises in derivation for premise in premises):
@@ -108,6 +113,9 @@ class _Writer:
                 ]
                 for own in by:
                     self._keep_derivation(route, own)
+            elif kind in OF_MAXIMA:
+                self.maxima.setdefault(route, {}).setdefault(j, len(self.maxima[route]))
+                self.measures.update(x.component for x in of(route.known.maxima[j]).variables())
             elif kind not in ("lemma", "quantity"):
                 self.waiting.append((contract_of(route, j), n))
 
@@ -177,20 +185,25 @@ class _Writer:
     def _reason(self, route: Route) -> Json:
         used = [n for n in range(len(route.lemmas)) if (route, n) in self.lemmas]
 
-        def written(derivation: Derivation) -> Json:
+        maxima = self.maxima.get(route, {})
+
+        def named(premise: Premise) -> str:
+            kind, j, n = premise
+            owner = maxima[j] if kind in OF_MAXIMA else j
+            return f"{kind} {owner} {used.index(n) if kind == 'lemma' else n}"
+
+        def written(argument: Argument) -> Json:
+            if isinstance(argument, Split):
+                cases = list(map(written, argument.cases))
+                return {"split": maxima[argument.maximum], "cases": cases}
             return [
-                [
-                    int(factor) if factor.denominator == 1 else str(factor),
-                    *(
-                        f"{kind} {j} {used.index(n) if kind == 'lemma' else n}"
-                        for kind, j, n in premises
-                    ),
-                ]
-                for factor, premises in derivation
+                [int(factor) if factor.denominator == 1 else str(factor), *map(named, premises)]
+                for factor, premises in argument
             ]
 
+        declared = [write_function(of(route.known.maxima[i])) for i in maxima]
         if route.absurd is not None:
-            return {"absurd": written(route.absurd)}
+            return {"absurd": written(route.absurd)} | ({"maxima": declared} if declared else {})
         lemmas = [
             {
                 "own": lemma.own,
@@ -205,7 +218,8 @@ class _Writer:
             for n, derivation in route.goals.items()
             if derivation and (contract_of(route), n) in self.claims
         }
-        return {key: entry for key, entry in (("lemmas", lemmas), ("goals", goals)) if entry}
+        record = {"maxima": declared, "lemmas": lemmas, "goals": goals}
+        return {key: entry for key, entry in record.items() if entry}
 
 
 def _difference(p: Function) -> dict[str, Json]:
