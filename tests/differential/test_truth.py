@@ -8,6 +8,7 @@ import pytest
 import prover
 from prover.kernel.growth import polynomial
 from tests.differential.truth import Truth
+from tests.runner.tools import only
 
 LINEAR = "f(0) -> 0  f(s(x)) -> f(x)"
 
@@ -32,11 +33,15 @@ def test_true_bounds_pass(proved):
     assert list(truth(LINEAR).against_lower(proved.lower)) == []
 
 
-def test_an_upper_bound_that_is_too_low(proved):
+@pytest.mark.parametrize(
+    ("technique", "complaint"), [("components", "its value is"), ("contracts", "against price")]
+)
+def test_an_upper_bound_that_is_too_low(technique, complaint):
+    upper = prover.analyse(system_of(LINEAR), strategy=only("upper", technique)).upper
     doubling = truth("f(0) -> 0  f(s(x)) -> f(x) | f(x) -> 0")
-    found = "\n".join(doubling.against_upper(proved.upper.proofs[0]))
-    for complaint in ("its value is", "the bound for its size is"):
-        assert complaint in found
+    found = "\n".join(doubling.against_upper(upper.proofs[0]))
+    assert complaint in found
+    assert "the bound for its size is" in found
 
 
 def test_an_upper_bound_for_a_system_that_loops(proved):

@@ -86,8 +86,10 @@ def assert_finds(problem, goal, growth):
         start, cost = bound.instance(n)
         assert goal == "derivational" or problem.is_basic(start)
         exact = height(problem, start, Limits(work=20_000)).value
-        if exact is None:
-            break
+        if exact is None:  # An innermost run is a reduction too, and is easier to find.
+            exact = height(problem.asking("innermost"), start, Limits(work=20_000)).value
+            if exact is None or exact < cost:
+                break
         assert exact >= cost
         compared += 1
     assert compared or cost == math.inf

@@ -1,0 +1,47 @@
+"""Systems, and proofs by contracts that are found or written out."""
+
+import time
+from dataclasses import replace
+
+import prover
+from prover.search.contracts.technique import search
+from prover.search.task import Found, Task
+
+LE = "le(0,y) -> yes  le(s(x),0) -> no  le(s(x),s(y)) -> le(x,y)"
+PLUS = "plus(0,y) -> y  plus(s(x),y) -> s(plus(x,y))"
+HALF = "half(0) -> 0  half(s(0)) -> 0  half(s(s(x))) -> s(half(x))"
+MAX = "max(0,y) -> y  max(s(x),0) -> s(x)  max(s(x),s(y)) -> s(max(x,y))"
+
+
+def system(rules, evaluation="innermost"):
+    """It has the constructor s, also if no rule does."""
+    read = prover.parse(f"(VAR x y z xs ys zs b r) (RULES {rules})")
+    return replace(read, signature={**read.signature, "s": 1}, strategy=evaluation)
+
+
+def found(problem, goal="runtime", measures="fields", cases="flags"):
+    """The search's last proof, or None."""
+    options = {"measures": measures, "cases": cases, "degree": 3}
+    reports = search(Task(problem, goal, options, time.monotonic() + 600))
+    return [None, *(report.proof for report in reports if isinstance(report, Found))][-1]
+
+
+def walk(choices, *reasons, detail=12):
+    return {"detail": detail, "choices": choices, "reasons": list(reasons)}
+
+
+def by(number, *products):
+    """A reason with one goal."""
+    return {"goals": {str(number): [list(product) for product in products]}}
+
+
+def proof(*groups, measures=None):
+    measures = {"1": {"s": "1 + s1"}} if measures is None else measures
+    return {"kind": "contracts", "measures": measures, "groups": list(groups)}
+
+
+def group(call, budget, costs, values=None, number=1, **more):
+    """Of one contract, whose price has the number 1."""
+    contract = {"call": call, "prices": {"1": {"budget": budget}}, **more}
+    record = {"contracts": {str(number): contract}, "costs": costs}
+    return record | ({"values": values} if values else {})
