@@ -20,7 +20,7 @@ from prover.coq.loops import LoopWriter
 from prover.coq.problem import problem_text
 from prover.kernel.algebra.estimates import UNIT
 from prover.kernel.algebra.functions import constant, product
-from prover.kernel.algebra.reading import M
+from prover.kernel.algebra.reading_off import M
 from prover.kernel.bounds import Summand, UpperBound, UpperProof, envelope
 from prover.kernel.certificate import unseal
 from prover.kernel.fields import Json

@@ -28,7 +28,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.algebra.reading import M, estimate
+from prover.kernel.algebra.reading_off import M, estimate
 from prover.kernel.interpretations import CheckedInterpretation
 from prover.kernel.interpretations.values import Potential
 from prover.rewriting.graphs import components, reachable

@@ -18,7 +18,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.algebra.reading import value_bounds
+from prover.kernel.algebra.reading_off import value_bounds
 from prover.kernel.bounds import Bound, UpperProof, in_n
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import Json, as_list, as_record, as_text

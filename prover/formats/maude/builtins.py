@@ -11,7 +11,7 @@ from prover.formats.maude.tables import (
     with_numeral,
 )
 from prover.formats.maude.target import Target, Value
-from prover.formats.maude.values import (
+from prover.formats.maude.value_types import (
     IMPROPER,
     INTEGER,
     NATURAL,

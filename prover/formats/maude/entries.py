@@ -7,7 +7,7 @@ from prover.formats.maude.inference import Version
 from prover.formats.maude.module import Module, Operator, at
 from prover.formats.maude.target import Layout
 from prover.formats.maude.translation import Translation
-from prover.formats.maude.values import OPAQUE, Type, Values, roots, union
+from prover.formats.maude.value_types import OPAQUE, Type, Values, roots, union
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Entry, Origin, Rule, System, mentions
 from prover.rewriting.terms import App, Var

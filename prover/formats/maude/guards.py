@@ -10,7 +10,16 @@ from fractions import Fraction
 from itertools import product
 from math import prod
 
-from prover.formats.maude.values import INTEGER, NATURAL, OPAQUE, TRUTH, Type, Values, roots, union
+from prover.formats.maude.value_types import (
+    INTEGER,
+    NATURAL,
+    OPAQUE,
+    TRUTH,
+    Type,
+    Values,
+    roots,
+    union,
+)
 from prover.rewriting.terms import App, Term
 
 MAX_ASSIGNMENTS = 20_000

@@ -13,9 +13,9 @@ from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from prover.formats.maude.builtins import builtin_type, connective_type
-from prover.formats.maude.coverage import Coverage
+from prover.formats.maude.completeness import Coverage
 from prover.formats.maude.module import Equation, Obstacle, Operator, sort_of
-from prover.formats.maude.values import (
+from prover.formats.maude.value_types import (
     INTEGER,
     NATURAL,
     NONE,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from prover.formats.maude.module import sort_of
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
-from prover.formats.maude.values import OPAQUE, Type, is_proper, roots
+from prover.formats.maude.value_types import OPAQUE, Type, is_proper, roots
 from prover.names import Names
 from prover.rewriting.system import Condition
 from prover.rewriting.terms import App, Term, Var, variables

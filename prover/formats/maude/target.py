@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from prover.formats.maude.module import nested
 from prover.formats.maude.tables import HELPERS, LIST_HELPERS
-from prover.formats.maude.values import (
+from prover.formats.maude.value_types import (
     OPAQUE,
     STUCK,
     TRUTH,

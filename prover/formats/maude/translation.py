@@ -10,7 +10,7 @@ from prover.formats.maude.inference import Inference, Version
 from prover.formats.maude.matching import Alternative, Item, Loop, Matcher, Step
 from prover.formats.maude.module import Equation, Fragment, Obstacle
 from prover.formats.maude.target import MAX_NUMERAL, Layout, Target, Value
-from prover.formats.maude.values import NATURAL, TRUTH, Types, Values, is_proper, roots
+from prover.formats.maude.value_types import NATURAL, TRUTH, Types, Values, is_proper, roots
 from prover.rewriting.system import Condition, Profile, Relation
 from prover.rewriting.terms import App, Term, Var, variables
 

@@ -21,7 +21,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.algebra.reading import estimate, proportions, value_bounds
+from prover.kernel.algebra.reading_off import estimate, proportions, value_bounds
 from prover.kernel.bounds import Bound, UpperProof
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Measure, Scale
 from prover.kernel.contracts.groups import Group

@@ -4,7 +4,7 @@ from prover.kernel.algebra.allowance import in_proportion
 from prover.kernel.algebra.compare import holds
 from prover.kernel.algebra.estimates import Envelope, Estimate, greatest
 from prover.kernel.algebra.functions import COST
-from prover.kernel.algebra.reading import estimate
+from prover.kernel.algebra.reading_off import estimate
 from prover.kernel.algebra.syntax import write_function
 from prover.kernel.bounds import Bound, in_n
 from prover.kernel.errors import Rejected

@@ -23,7 +23,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.algebra.reading import M, value_bounds
+from prover.kernel.algebra.reading_off import M, value_bounds
 from prover.kernel.errors import Rejected
 from prover.kernel.interpretations.admissible import check_monotone
 from prover.kernel.interpretations.interpretation import Interpretation, Value, apply

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from prover.kernel.algebra.allowance import in_proportion
 from prover.kernel.algebra.estimates import greatest
 from prover.kernel.algebra.functions import COST, Function, constant, total, variable
-from prover.kernel.algebra.reading import estimate, value_bounds
+from prover.kernel.algebra.reading_off import estimate, value_bounds
 from prover.kernel.bounds import Bound, UpperProof
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_record

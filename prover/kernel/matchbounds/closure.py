@@ -12,7 +12,7 @@ from prover.kernel.matchbounds.automaton import (
     States,
     read_automaton,
 )
-from prover.kernel.matchbounds.runs import Runs, Table, linearised
+from prover.kernel.matchbounds.lightest import Runs, Table, linearised
 from prover.rewriting.system import Goal, Rule, System
 from prover.rewriting.terms import Var
 

@@ -13,8 +13,8 @@ from prover.rewriting.classify import is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
+from prover.search.contracts.certificate import write_proof
 from prover.search.contracts.exploring import general
-from prover.search.contracts.writing import write_proof
 from prover.search.task import Found, OutOfTime, Stuck, Task
 
 PAUSE = 1.0

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from prover.kernel.lower.counts import Count, constant, from_terms, parameter
 from prover.kernel.lower.lemmas import MOST_PARAMETERS, is_at_least
 from prover.kernel.lower.limits import Meter
-from prover.search.lower.claims import Claim, Step, citations
+from prover.search.lower.certificate import Claim, Step, citations
 from prover.search.lower.recurrences import Call, N, Recurrence, plainer, solve
 
 Quantity = tuple[Claim, int]

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count
 from prover.kernel.lower.families import Node
-from prover.search.lower.claims import Claim, citations, halving_proof
+from prover.search.lower.certificate import Claim, citations, halving_proof
 from prover.search.lower.induction import Inventor
 from prover.search.lower.recurrences import N, rank
 from prover.search.lower.runs import Scope

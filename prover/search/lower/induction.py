@@ -26,7 +26,7 @@ from prover.kernel.lower.families import (
 )
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
 from prover.search.lower.accounts import Accounts
-from prover.search.lower.claims import Citation, Claim
+from prover.search.lower.certificate import Citation, Claim
 from prover.search.lower.recurrences import N, rank
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.runs import (

@@ -11,7 +11,7 @@ from prover.kernel.lower.bound import growth, is_basic
 from prover.kernel.lower.counts import Count, constant
 from prover.kernel.lower.families import TRIED, Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
-from prover.search.lower.claims import Citation, Claim, Instance, family_proof
+from prover.search.lower.certificate import Citation, Claim, Instance, family_proof
 from prover.search.lower.induction import Inventor
 from prover.search.lower.preferences import has_choice
 from prover.search.lower.recurrences import N

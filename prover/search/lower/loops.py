@@ -11,7 +11,7 @@ from prover.kernel.lower.families import LIVE, Application, Families, Node, Word
 from prover.kernel.lower.limits import WORK, Meter
 from prover.kernel.lower.steps import Reduction, comparisons
 from prover.rewriting.terms import Position
-from prover.search.lower.claims import (
+from prover.search.lower.certificate import (
     Citation,
     Claim,
     Instance,

@@ -20,7 +20,7 @@ from typing import Any
 from prover.kernel.lower.steps import comparisons
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Position, Term, Var
-from prover.search.lower.claims import Move, Step
+from prover.search.lower.certificate import Move, Step
 from prover.search.lower.preferences import roots
 
 Tree = Any

@@ -8,7 +8,7 @@ from prover.kernel.lower.families import LIVE, Application, Families, Node
 from prover.kernel.lower.limits import WORK
 from prover.kernel.lower.steps import Reduction
 from prover.rewriting.terms import Position
-from prover.search.lower.claims import Instance, Step
+from prover.search.lower.certificate import Instance, Step
 from prover.search.lower.shapes import find_instance
 
 

@@ -11,7 +11,7 @@ from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count
 from prover.kernel.lower.families import LIVE, Application, Families, Node
 from prover.kernel.lower.limits import TooLarge
-from prover.search.lower.claims import Citation, Claim, Route, loop_proof
+from prover.search.lower.certificate import Citation, Claim, Route, loop_proof
 from prover.search.lower.induction import Inventor
 from prover.search.lower.recurrences import N
 from prover.search.lower.runs import Run, Scope

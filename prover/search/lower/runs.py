@@ -24,7 +24,7 @@ from prover.kernel.lower.limits import TooLarge
 from prover.kernel.lower.steps import comparisons
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import App, Position, Term
-from prover.search.lower.claims import Citation, Claim, Move, Step
+from prover.search.lower.certificate import Citation, Claim, Move, Step
 from prover.search.lower.preferences import lazy_places, may_fail, preferences, roots
 from prover.search.lower.recursion import Recursion
 

@@ -18,7 +18,7 @@ from prover.kernel.lower.families import (
     Variable,
     Word,
 )
-from prover.search.lower.claims import Instance
+from prover.search.lower.certificate import Instance
 
 LONGEST_WORD = 3
 DEEPEST_FIT = 60

@@ -15,7 +15,7 @@ from prover.kernel.lower.families import ITERATED, Application, Families, Node, 
 from prover.rewriting.replacement import RESULT
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var, positions, subterm_at, subterms
-from prover.search.lower.claims import ANY
+from prover.search.lower.certificate import ANY
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
 from prover.search.sorts import infer_sorts

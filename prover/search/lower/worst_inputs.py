@@ -16,7 +16,7 @@ from prover.kernel.growth import INFINITE, Growth
 from prover.kernel.lower.counts import Count
 from prover.kernel.lower.families import Application, Families, Node
 from prover.kernel.lower.limits import UNLIMITED, Meter, TooLarge
-from prover.search.lower.claims import ANY
+from prover.search.lower.certificate import ANY
 from prover.search.lower.compiled import Compiled
 from prover.search.lower.domains import argument_domains
 from prover.search.lower.halvings import halvings

@@ -11,7 +11,7 @@ from itertools import count, product
 from typing import Literal, NamedTuple
 
 from prover.kernel.matchbounds.automaton import DATA, States, Transition
-from prover.kernel.matchbounds.runs import KEPT, linearised
+from prover.kernel.matchbounds.lightest import KEPT, linearised
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import App, Term, Var, fold

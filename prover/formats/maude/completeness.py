@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from prover.formats.maude.guards import Guard, is_exhaustive
 from prover.formats.maude.module import Equation, Fragment, nested, sort_of
-from prover.formats.maude.values import OPAQUE, Type, Types, Values, is_proper, roots
+from prover.formats.maude.value_types import OPAQUE, Type, Types, Values, is_proper, roots
 from prover.rewriting.terms import App, Term, Var, fold, substitute, variables
 
 MAX_SHAPES = 2_000
