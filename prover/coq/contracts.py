@@ -32,6 +32,8 @@ class TheoryWriter:
         self.system, self.checked, self.numbering = system, checked, Numbering(system)
         self.places = {k: i for i, k in enumerate(checked.measures, 1)}
         self.contracts = [c for group in checked.groups for c in group.contracts]
+        if any(contract.partner for contract in self.contracts):
+            raise NotCovered("a fact about a pair of calls")
 
     def theory(self) -> str:
         numbers, arities = self.numbering.symbols, self.system.signature

@@ -27,11 +27,11 @@ from prover.report.obligations import PathWriter, claim_naming
 from prover.report.parameters import letters
 from prover.report.readings import X
 from prover.rewriting.graphs import reachable
-from prover.rewriting.terms import Term, Var, substitute, variables
+from prover.rewriting.terms import App, Term, Var, substitute, variables
 
 MOST_PATHS = 12
 """Of one function. The certificate has them all."""
-RESULT = Letter("r")
+RESULT, OTHER = Letter("r"), Letter("q")
 
 SCALES: Mapping[str, Line] = {
     "logarithm": ("a logarithm is to base 2, and 0 below 1",),
@@ -126,6 +126,9 @@ class ContractsExposition(Exposition[CheckedContracts]):
     def _contract(self, contract: Contract) -> Iterator[Block]:
         f = contract.call.symbol
         arguments = self.glossary.parameters.of(f)
+        if contract.partner:
+            yield from self._pair(contract, contract.partner)
+            return
         if not contract.is_general:
             holes: dict[Var, Term] = {
                 x: Var(f"x{i}") for i, x in enumerate(variables(contract.call), 1)
@@ -149,6 +152,17 @@ class ContractsExposition(Exposition[CheckedContracts]):
                 rows.append((*_case(contract, case), *listed([(claim,) for claim in claims])))
         yield Table(tuple((line,) for line in rows))
         yield from self._proof(self._paths.get(contract, []))
+
+    def _pair(self, pair: Contract, partner: App) -> Iterator[Block]:
+        holes: dict[Var, Term] = {x: Var(f"x{x.name}") for x in variables(pair.call, partner)}
+        first, second = (term_formula(substitute(t, holes)) for t in (pair.call, partner))
+        arguments = [term_formula(substitute(t, holes)) for t in pair.call.args]
+        name = claim_naming(self.measures, pair, [*arguments, OTHER], RESULT)
+        facts = [(math(inequality(fact.surplus, name)),) for fact in pair.facts.values()]
+        if facts:
+            calls = math(first, " = ", RESULT), " and ", math(second, " = ", OTHER)
+            yield paragraph("If ", *calls, ", then ", *listed(facts), ".")
+            yield from self._proof(self._paths.get(pair, []))
 
     def _proof(self, paths: Sequence[CheckedPath]) -> Iterator[Block]:
         """First the paths that end in a rule's result. Those that read alike stand once."""

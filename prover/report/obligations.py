@@ -81,7 +81,7 @@ class PathWriter:
     def _name_variables(self) -> None:
         """After the rule that applies, then after those that fail, then by their place."""
         system, own = self.glossary.system, self.calls[0].term
-        results = {made.term: made.result for made in self.calls[1:]}
+        results = {made.term: made.result for made in self.calls[1:] if not made.partner}
 
         def suggest(value: Term, name: str) -> None:
             if isinstance(value, Var) and Var(name) not in self.names.values():
@@ -100,6 +100,7 @@ class PathWriter:
             assert isinstance(name, Name)
             suggest(value, name.text)
         outputs = [made.result for made in (*self.calls[1:], self.calls[0]) if made.result]
+        outputs += self.calls[0].partner or ()
         for stem, terms in (("v", [own]), ("r", [*outputs, *(made.term for made in self.calls)])):
             spare = (f"{stem}{i}" for i in count(1) if f"{stem}{i}" not in system.signature)
             for x in variables(*terms):
@@ -111,9 +112,9 @@ class PathWriter:
 
     def naming(self) -> Naming:
         """For the functions of the path's own contract."""
-        term, contract, result, _ = self.calls[0]
+        term, contract, result, _, partner = self.calls[0]
         assert contract is not None
-        arguments = [self.term(t) for t in term.args]
+        arguments = [self.term(t) for t in (*term.args, *(partner or ())[1:])]
         return claim_naming(self.measures, contract, arguments, self.term(result or term))
 
     def quantity(self, x: Variable) -> Formula:
@@ -141,7 +142,10 @@ class PathWriter:
             outcome = (math(self.term(own.term)), " is stuck")
         else:
             outcome = (math(self.term(own.term), " = ", self.term(own.result)),)
-        ended = [(made.term, made.result) for made in others if made.result]
+        if own.partner:
+            call, result = map(self.term, own.partner)
+            outcome = (*outcome, " and ", math(call, " = ", result))
+        ended = [(made.term, made.result) for made in others if made.result and not made.partner]
         known: list[Line] = [(math(self.term(t), " = ", self.term(r)),) for t, r in ended]
         for x in variables(own.term, *(result for _, result in ended)):
             if roots := sorted(self.path.excluded.get(x, ())):

@@ -8,7 +8,7 @@ import pytest
 from prover.kernel.contracts import check_proof
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.growth import polynomial
-from tests.contracts.tools import HALF, LE, MAX, by, found, group, proof, system, walk
+from tests.contracts.tools import FILTERS, HALF, LE, MAX, by, found, group, proof, system, walk
 
 COUNT = "f(s(x)) -> f(x)"
 LOOP = "f(x) -> f(x)"
@@ -208,6 +208,37 @@ def test_both_cases_of_a_split_are_shown():
     split = {"split": 0, "cases": [[[1, "attained 0 0"]], [[1, "attained 0 1"]]]}
     rejected("fact", "f(x,y) -> x", of_first(LESSER, split))
     rejected("fact", "f(x,y) -> y", of_first(LESSER, split))
+
+
+# Pairs
+
+
+def paired(call, partner, *reasons):
+    """Both results together are at most the first argument."""
+    facts = {"2": {"case": 0, "of": "s1", "less": "s0 + s2"}}
+    pair = {"call": call, "partner": partner, "facts": facts}
+    return proof({"pairs": {"1": pair}, "values": walk([], *reasons) | {"pairs": [1]}})
+
+
+def test_a_false_fact_of_a_pair():
+    data = paired(["f", 1], ["g", 1], {})
+    assert check_proof(system("f(x) -> x  g(x) -> 0"), "runtime", data).groups
+    rejected("fact", "f(x) -> x  g(x) -> x", data)
+
+
+def test_a_pair_as_its_own_premise():
+    data = paired(["f", 1], ["g", 1], by(2, (1, "fact 0 2")))
+    rejected("premise", "f(x) -> x  g(x) -> x", data)
+
+
+def test_a_pair_of_a_later_group():
+    early = group(F, "1", walk([], {}) | {"pairs": [1]})
+    rejected("order", "f(x) -> x", proof(early))
+
+
+def test_a_pair_is_only_for_calls_that_share_their_arguments():
+    data = found(system(FILTERS))
+    rejected("premise", FILTERS.replace("f(high(y,xs))", "f(high(0,xs))"), data)
 
 
 # Equal calls

@@ -6,7 +6,7 @@ import pytest
 
 from prover.kernel.contracts import check_proof
 from prover.kernel.growth import polynomial
-from tests.contracts.tools import HALF, LE, MAX, PLUS, found, system
+from tests.contracts.tools import FILTERS, HALF, LE, MAX, PLUS, found, system
 from tests.differential.truth import Truth
 
 APPEND = "app(nil,ys) -> ys  app(cons(x,xs),ys) -> cons(x,app(xs,ys))"
@@ -16,6 +16,11 @@ PASS = f"""{LE}  pass(nil) -> none  pass(cons(x,nil)) -> none
     pass(cons(x,cons(y,ys))) -> push(x,pass(cons(y,ys))) | le(x,y) == yes
     push(x,none) -> none  push(x,some(xs)) -> some(cons(x,xs))
     f(xs) -> xs | pass(xs) == none  f(xs) -> f(ys) | pass(xs) == some(ys)"""
+FLAGGED = f"""{LE}  keep(b,y,nil) -> nil
+    keep(b,y,cons(x,xs)) -> put(b,le(x,y),x,keep(b,y,xs))
+    put(yes,yes,x,xs) -> cons(x,xs)  put(no,no,x,xs) -> cons(x,xs)
+    put(yes,no,x,xs) -> xs  put(no,yes,x,xs) -> xs
+    f(cons(y,xs)) -> node(f(keep(yes,y,xs)),y,f(keep(no,y,xs)))"""
 
 PROGRAMS = {
     "a scanner costs what it consumes": (
@@ -96,6 +101,20 @@ def checked(problem, goal="runtime", measures="fields"):
 def test_the_degree(name):
     rules, degree, *measures = PROGRAMS[name]
     assert checked(system(rules), "runtime", *measures).costs["f"].growth == polynomial(degree)
+
+
+@pytest.mark.parametrize("rules", [FILTERS, FLAGGED], ids=["two symbols", "a flag"])
+def test_two_filters_divide_a_list(rules):
+    problem, counts = system(rules), Counter()
+    proof = check_proof(problem, "runtime", found(problem))
+    assert proof.costs["f"].growth == polynomial(2)
+    assert list(Truth(problem, "runtime", bytes(range(256)), counts).against_upper(proof)) == []
+    assert counts["runs compared with a pair"]
+
+
+def test_filters_that_overlap_divide_nothing():
+    rules = FILTERS.replace("high(y,xs) | le(x,y) == yes", "cons(x,high(y,xs)) | le(x,y) == yes")
+    assert checked(system(rules)).costs["f"].growth.kind == "exponential"
 
 
 def test_halving_gives_a_logarithm():

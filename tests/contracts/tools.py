@@ -11,6 +11,12 @@ LE = "le(0,y) -> yes  le(s(x),0) -> no  le(s(x),s(y)) -> le(x,y)"
 PLUS = "plus(0,y) -> y  plus(s(x),y) -> s(plus(x,y))"
 HALF = "half(0) -> 0  half(s(0)) -> 0  half(s(s(x))) -> s(half(x))"
 MAX = "max(0,y) -> y  max(s(x),0) -> s(x)  max(s(x),s(y)) -> s(max(x,y))"
+FILTERS = f"""{LE}  low(y,nil) -> nil  high(y,nil) -> nil
+    low(y,cons(x,xs)) -> cons(x,low(y,xs)) | le(x,y) == yes
+    low(y,cons(x,xs)) -> low(y,xs) | le(x,y) == no
+    high(y,cons(x,xs)) -> high(y,xs) | le(x,y) == yes
+    high(y,cons(x,xs)) -> cons(x,high(y,xs)) | le(x,y) == no
+    f(cons(y,xs)) -> node(f(low(y,xs)),y,f(high(y,xs)))"""
 
 
 def system(rules, evaluation="innermost"):

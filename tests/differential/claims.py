@@ -3,11 +3,12 @@
 import math
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 from prover.evaluation.heights import Limits, results
 from prover.kernel.algebra.functions import Piece
 from prover.kernel.contracts.claims import RESULT, SCALE
-from prover.rewriting.terms import Var, substitute, subterms, variables
+from prover.rewriting.terms import App, Var, substitute, subterms, variables
 from prover.rewriting.unification import match
 
 EFFORT = Limits(seconds=60, size=300, work=600)
@@ -31,6 +32,9 @@ def against_runs(system, proof, dice, terms, counts):
         return _evaluate(own, lambda x: measure(value.args[x.argument - 1], x.component))
 
     for contract in (contract for group in proof.groups for contract in group.contracts):
+        if contract.partner:
+            yield from _pair_against_runs(system, contract, measure, dice, values, counts)
+            continue
         calls = [term for term in basic if match(contract.call, term) is not None][-CALLS // 2 :]
         for i in range(CALLS):
             sigma = {x: dice.pick(values) for x in variables(contract.call)}
@@ -43,6 +47,17 @@ def against_runs(system, proof, dice, terms, counts):
                     yield f"{call} returns {result} at cost {cost}, against {claim}"
                 if result.size < 40 and result not in values:
                     values.append(result)
+
+
+def _pair_against_runs(system, pair, measure, dice, values, counts):
+    for _ in range(4 * CALLS):
+        sigma = {x: dice.pick(values) for x in variables(pair.call, pair.partner)}
+        call, partner = substitute(pair.call, sigma), substitute(pair.partner, sigma)
+        for result, other in product(*(results(system, t, EFFORT) or {} for t in (call, partner))):
+            counts["runs compared with a pair"] += 1
+            extended = App(call.symbol, (*call.args, other))
+            for claim in _broken(pair, measure, extended, result, 0):
+                yield f"{call} returns {result} and {partner} returns {other}, against {claim}"
 
 
 def _broken(contract, measure, call, result, cost):

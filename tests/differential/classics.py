@@ -43,6 +43,28 @@ CLASSICS = {
         merge(nil, ys) -> ys    merge(cons(x, xs), nil) -> cons(x, xs)
         merge(cons(x, xs), cons(y, ys)) -> cons(x, merge(xs, cons(y, ys))) | le(x, y) -> true
         merge(cons(x, xs), cons(y, ys)) -> cons(y, merge(cons(x, xs), ys)) | le(x, y) -> false""",
+    "two filters": """
+        low(e) -> e    low(a(x)) -> a(low(x))    low(b(x)) -> low(x)
+        high(e) -> e    high(a(x)) -> high(x)    high(b(x)) -> b(high(x))
+        f(e) -> e    f(a(x)) -> pair(f(low(x)), f(high(x)))    f(b(x)) -> f(x)""",
+    "two filters by a comparison": """
+        low(y, nil) -> nil    high(y, nil) -> nil
+        low(y, cons(x, xs)) -> cons(x, low(y, xs)) | le(x, y) -> true
+        low(y, cons(x, xs)) -> low(y, xs) | le(x, y) -> false
+        high(y, cons(x, xs)) -> cons(x, high(y, xs)) | lt(y, x) -> true
+        high(y, cons(x, xs)) -> high(y, xs) | lt(y, x) -> false
+        f(nil) -> nil    f(cons(y, xs)) -> pair(f(low(y, xs)), f(high(y, xs)))""",
+    "the greater of two": """
+        top(0, y) -> y    top(s(x), 0) -> s(x)    top(s(x), s(y)) -> s(top(x, y))
+        f(0, y) -> y    f(s(x), y) -> f(x, top(y, s(y)))""",
+    "a row of maxima": """
+        top(0, y) -> y    top(s(x), 0) -> s(x)    top(s(x), s(y)) -> s(top(x, y))
+        zip(nil, ys) -> nil    zip(cons(x, xs), cons(y, ys)) -> cons(top(x, y), zip(xs, ys))
+        f(0, xs) -> xs    f(s(x), xs) -> f(x, zip(xs, cons(x, xs)))""",
+    "a swap of neighbours": """
+        step(cons(x, cons(y, ys))) -> some(cons(y, cons(x, ys))) | le(x, y) -> false
+        step(cons(x, ys)) -> some(cons(x, zs)) | step(ys) -> some(zs)
+        sort(xs) -> sort(ys) | step(xs) -> some(ys)""",
     "a loop until a flag": """
         step(0) -> pair(false, 0)    step(s(x)) -> pair(true, x)
         loop(x) -> y | step(x) -> pair(false, y)

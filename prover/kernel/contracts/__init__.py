@@ -40,8 +40,12 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
     reader = Reader(system, record["measures"], allowance)
     theory = Theory(reader, Plans(system, order), allowance)
     for group in as_list(record["groups"], "the groups"):
-        functional = "functional" in as_mapping(group, "a group")
-        (theory.prove_functional if functional else theory.prove_contracts)(group)
+        if "functional" in as_mapping(group, "a group"):
+            theory.prove_functional(group)
+        elif "pairs" in group:
+            theory.prove_pairs(group)
+        else:
+            theory.prove_contracts(group)
     if system.evaluation == "full":
         _carry_over(system, goal, theory)
 

@@ -57,6 +57,9 @@ class Contract:
     scales: dict[int, Scale] = field(default_factory=dict)
     facts: dict[int, Fact] = field(default_factory=dict)
     prices: dict[int, Price] = field(default_factory=dict)
+    partner: App | None = None
+    """With one, the contract is a *pair*. It has only facts, about two calls that have ended. The
+    two patterns may share variables, and the partner's result counts as one more argument."""
 
     @property
     def cases(self) -> range:
@@ -65,4 +68,6 @@ class Contract:
     @property
     def is_general(self) -> bool:
         """Whether it is about every call of its symbol."""
-        return not any(isinstance(argument, App) for argument in self.call.args)
+        return self.partner is None and not any(
+            isinstance(argument, App) for argument in self.call.args
+        )

@@ -50,6 +50,7 @@ class Theory:
         self.calls = call_graph(reader.system)
         self.groups: list[Group] = []
         self.contracts: dict[int, Contract] = {}
+        self.pairs: dict[int, Contract] = {}
         self.proved: set[Contract] = set()
         self.ending: set[Contract] = set()
         self.functional: set[str] = set()
@@ -72,6 +73,18 @@ class Theory:
                 raise Rejected(
                     "functional", f"rules {first.rule} and {second.rule} of {f} may differ"
                 )
+
+    def prove_pairs(self, value: Json) -> None:
+        """By induction on the larger of the two runs."""
+        record = as_record(value, "a group", ["pairs", "values"])
+        own = [self.reader.pair(*entry) for entry in numbered(record["pairs"], "a group")]
+        for pair in own:
+            if self.pairs.setdefault(pair.number, pair) is not pair:
+                raise Malformed(f"two pairs have the number {pair.number}")
+        values = self._walk(
+            record["values"], lambda w: (p for pair in own for p in w.pair_paths(pair)), _facts
+        )
+        self.groups.append(Group(tuple(own), tuple(values), ()))
 
     def prove_contracts(self, value: Json) -> None:
         record = as_record(value, "a group", ["contracts", "costs"], ["values"])
@@ -104,7 +117,7 @@ class Theory:
         paths: Callable[[Walker], Iterable[Path]],
         goals: Callable[[Inequalities], Iterable["Goal"]] = lambda _: (),
     ) -> list[CheckedPath]:
-        record = as_record(value, "a walk", ["detail", "choices", "reasons"])
+        record = as_record(value, "a walk", ["detail", "choices", "reasons"], ["pairs"])
         choices = iter(as_list(record["choices"], "the choices"))
         reasons = iter(as_list(record["reasons"], "the reasons"))
 
@@ -112,8 +125,21 @@ class Theory:
             return read_choice(_next(choices, "choices"), self.contracts)
 
         detail = as_integer(record["detail"], "the detail", 0, MOST)
+        numbers = [
+            as_integer(n, "a pair", 1, MOST) for n in as_list(record.get("pairs", []), "pairs")
+        ]
+        if not self.pairs.keys() >= set(numbers):
+            raise Rejected("order", "a pair is used before its group")
+        pairs = [self.pairs[n] for n in numbers]
         walker = Walker(
-            self.plans, guide, self.proved, self.ending, self.functional, detail, self.allowance
+            self.plans,
+            guide,
+            self.proved,
+            self.ending,
+            self.functional,
+            detail,
+            self.allowance,
+            pairs,
         )
         checked = [self._check(path, _next(reasons, "reasons"), goals) for path in paths(walker)]
         if list(choices) or list(reasons):

@@ -25,7 +25,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.contracts.claims import RESULT, SCALE, Measure, Price, Scale
+from prover.kernel.contracts.claims import SCALE, Measure, Price, Scale
 from prover.kernel.contracts.paths import Path
 from prover.kernel.errors import Rejected
 from prover.rewriting.terms import Term, Var
@@ -128,7 +128,7 @@ class Inequalities:
         call = self.path.calls[j]
         if x.component == SCALE:
             return quantity(j, x.argument)
-        term = call.result if x.argument == RESULT else call.term.args[x.argument - 1]
+        term = (call.result, *call.term.args, call.partner and call.partner[1])[x.argument]
         assert term is not None
         return self.measure(term, x.component)
 

@@ -22,6 +22,8 @@ class Call(NamedTuple):
     """None if the call may be unfinished, or not even begun."""
     case: int | None = None
     """Of the result. Without it, only the budgets are known to hold."""
+    partner: tuple[App, Term] | None = None
+    """If the contract is a pair, the other call and its result."""
 
 
 class Knowledge(NamedTuple):

@@ -37,6 +37,8 @@ MOST = 999_999
 MOST_SPLITS = 20
 """Inside each other."""
 PREMISE = re.compile(rf"({'|'.join(get_args(Kind))}) (-?[0-9]{{1,9}}) ([0-9]{{1,9}})")
+InScope = Callable[[int, int], bool]
+"""Whether a function may use this component of this argument."""
 
 
 class Reason(NamedTuple):
@@ -73,11 +75,11 @@ class Reader:
             raise Malformed(f"the system has no symbol {f[:40]!r}")
         return self.system.signature[f]
 
-    def _on_arguments(self, f: str) -> Callable[[int, int], bool]:
+    def _on_arguments(self, f: str) -> InScope:
         arity = self._arity(f)
         return lambda i, k: 1 <= i <= arity and k in self.measures
 
-    def _polynomial(self, text: Json, what: str, in_scope: Callable[[int, int], bool]) -> Function:
+    def _polynomial(self, text: Json, what: str, in_scope: InScope) -> Function:
         p = parse_function(as_text(text, what), what, in_scope, self.allowance)
         for atom in p.atoms():
             if atom.tag not in (VARIABLE, MAX):
@@ -91,26 +93,50 @@ class Reader:
             raise Malformed(f"no rule defines {value[:40]!r}")
         return str(value)
 
-    def pattern(self, value: Json) -> Term:
-        """In prefix order, with null for a variable."""
+    def pattern(self, value: Json, shared: bool = False) -> Term:
+        """In prefix order, with null for a variable, or its number if variables are shared."""
         stack: list[Term] = []
         for place, f in reversed(list(enumerate(as_list(value, "a pattern")))):
-            arity = 0 if f is None else self._arity(f)
+            is_variable = type(f) is int if shared else f is None
+            arity = 0 if is_variable else self._arity(f)
             if arity > len(stack):
                 raise Malformed("a symbol of a pattern lacks an argument")
             args = tuple([stack.pop() for _ in range(arity)])
-            stack.append(Var(str(place)) if f is None else App(f, args))
+            stack.append(Var(str(f if shared else place)) if is_variable else App(f, args))
         if len(stack) != 1:
             raise Malformed("a pattern must be one term")
         return stack[0]
 
+    def _call(self, value: Json, what: str, shared: bool = False) -> App:
+        call = self.pattern(value, shared)
+        if not isinstance(call, App):
+            raise Malformed(f"{what} must be about a call")
+        self.defined(call.symbol)
+        return call
+
+    def _difference(self, entry: Mapping[str, Json], what: str, in_scope: InScope) -> Function:
+        left, right = (self._polynomial(entry[key], what, in_scope) for key in ("of", "less"))
+        return left - right
+
+    def _facts(self, value: Json, contract: Contract, in_scope: InScope) -> None:
+        for n, entry in numbered(value, "the facts"):
+            entry = as_record(entry, "a fact", ["case", "of", "less"])
+            case = as_integer(entry["case"], "the case of a fact", 0, len(contract.shapes))
+            contract.facts[n] = Fact(case, self._difference(entry, f"fact {n}", in_scope))
+
+    def pair(self, number: int, value: Json) -> Contract:
+        what = f"pair {number}"
+        record = as_record(value, what, ["call", "partner"], ["facts"])
+        call, partner = (self._call(record[key], what, shared=True) for key in ("call", "partner"))
+        pair, last = Contract(number, call, partner=partner), len(call.args) + 1
+        self._facts(record.get("facts", {}), pair, lambda i, k: i <= last and k in self.measures)
+        return pair
+
     def contract(self, number: int, value: Json) -> Contract:
         what = f"contract {number}"
         record = as_record(value, what, ["call", "prices"], ["shapes", "scales", "facts"])
-        call = self.pattern(record["call"])
-        if not isinstance(call, App):
-            raise Malformed(f"{what} must be about a call")
-        argument = self._on_arguments(self.defined(call.symbol))
+        call = self._call(record["call"], what)
+        argument = self._on_arguments(call.symbol)
         shapes = tuple(map(self.pattern, as_list(record.get("shapes", []), "the shapes")))
         contract = Contract(number, call, shapes)
 
@@ -119,10 +145,6 @@ class Reader:
 
         def after(i: int, k: int) -> bool:
             return before(i, k) or (i == RESULT and k in self.measures)
-
-        def difference(entry: Mapping[str, Json], in_scope: Callable[[int, int], bool]) -> Function:
-            left, right = (self._polynomial(entry[key], what, in_scope) for key in ("of", "less"))
-            return left - right
 
         for t, entry in numbered(record.get("scales", {}), "the scales"):
             entry = as_record(entry, "a scale", ["form", "of", "less"], ["base"])
@@ -133,11 +155,8 @@ class Reader:
                 raise Malformed("a scale is a difference, a logarithm, or a power with a base")
             if base < 1:
                 raise Rejected("base", "the base of a power must be at least 1")
-            contract.scales[t] = Scale(entry["form"], difference(entry, argument), base)
-        for n, entry in numbered(record.get("facts", {}), "the facts"):
-            entry = as_record(entry, "a fact", ["case", "of", "less"])
-            case = as_integer(entry["case"], "the case of a fact", 0, len(shapes))
-            contract.facts[n] = Fact(case, difference(entry, after))
+            contract.scales[t] = Scale(entry["form"], self._difference(entry, what, argument), base)
+        self._facts(record.get("facts", {}), contract, after)
         for n, entry in numbered(record["prices"], "the prices"):
             entry = as_record(entry, "a price", ["budget"], ["refunds"])
             refunds = [ZERO] * len(contract.cases)

@@ -7,7 +7,7 @@ that have not ended too: their paths have no result, and some calls that are unf
 
 from collections import Counter
 from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import combinations, permutations
 from typing import Literal, NamedTuple
 
 from prover.kernel.algebra.functions import Allowance, TooLarge
@@ -89,7 +89,8 @@ class Walker:
     """`ending` are the contracts whose calls are known to end, and `earlier` those that are proved.
 
     Equal calls of a `functional` symbol have equal results. Once the failures of some rules fall
-    into more than `detail` cases, they are no longer told apart.
+    into more than `detail` cases, they are no longer told apart. Wherever two calls on a path match
+    one of the `pairs`, the path gets one more call for them, which is not made and costs nothing.
     """
 
     def __init__(
@@ -101,7 +102,9 @@ class Walker:
         functional: Collection[str],
         detail: int,
         allowance: Allowance,
+        pairs: Sequence[Contract] = (),
     ) -> None:
+        self.pairs = pairs
         self.plans, self.guide, self.earlier, self.ending = plans, guide, earlier, ending
         self.functional, self.detail, self.allowance = functional, detail, allowance
         self.repeated: set[str] = set()
@@ -115,6 +118,18 @@ class Walker:
                 continue
             for known, case in self._cases(state.known, contract, result):
                 yield self._path(state._replace(known=known), Call(call, contract, result, case))
+
+    def pair_paths(self, pair: Contract) -> Iterator[Path]:
+        """A run of its call that ends, and then one of its partner."""
+        assert pair.partner is not None
+        known, both = self._any_instance(App("", (pair.call, pair.partner)))
+        first, second = (known.resolve(t, self.allowance) for t in both.args)
+        assert isinstance(first, App) and isinstance(second, App)
+        scope = Scope((), False, False)
+        for state, result in self._unfold(State(known), first, scope):
+            for end, other in self._unfold(state, second, scope):
+                assert other is not None
+                yield self._path(end, Call(first, pair, result, 0, (second, other)))
 
     def conflicts(self, f: str) -> Iterator[Path]:
         """The cases in which two rules of f may both succeed, with different right-hand sides."""
@@ -142,13 +157,27 @@ class Walker:
         return state.known.resolve(term, self.allowance)
 
     def _path(self, state: State, own: Call) -> Path:
-        calls = []
-        for call in (own, *state.known.calls):
-            term, result = self._resolve(state, call.term), call.result
-            assert isinstance(term, App)
-            calls.append(
-                Call(term, call.contract, result and self._resolve(state, result), call.case)
+        def resolved(call: App) -> App:
+            return App(call.symbol, tuple([self._resolve(state, t) for t in call.args]))
+
+        calls = [
+            Call(
+                resolved(term),
+                contract,
+                result and self._resolve(state, result),
+                case,
+                partner and (resolved(partner[0]), self._resolve(state, partner[1])),
             )
+            for term, contract, result, case, partner in (own, *state.known.calls)
+        ]
+        ended = [(call.term, call.result) for call in calls[1:] if call.result is not None]
+        for pair in self.pairs:
+            assert pair.partner is not None
+            patterns = App("", (pair.call, pair.partner))
+            for (first, result), second in permutations(ended, 2):
+                self.allowance.spend(patterns.size)
+                if match(patterns, App("", (first, second[0]))) is not None:
+                    calls.append(Call(first, pair, result, 0, second))
         return Path(tuple(calls), state.known.excluded, state)
 
     def _cases(

@@ -27,8 +27,9 @@ from prover.search.contracts.exploring import (
     heads,
     specialised,
 )
-from prover.search.contracts.facts import find_facts
+from prover.search.contracts.facts import find_facts, find_pair_facts
 from prover.search.contracts.measures import Grain, Measures, result_shapes
+from prover.search.contracts.pairs import siblings
 from prover.search.contracts.prices import Aim, find_prices
 from prover.search.contracts.ranks import is_free, rank_calls
 from prover.search.task import OutOfTime, Stuck, Task
@@ -66,6 +67,7 @@ class Analysis:
         self.numbers = count(1)
         self.groups: list[Cluster | Functional] = []
         self.contracts: dict[App, Contract | None] = {}
+        self.pairs: dict[tuple[App, App], Contract | None] = {}
         self.proved: set[Contract] = set()
         self.ending: set[Contract] = set()
         self.functional: set[str] = set()
@@ -87,9 +89,9 @@ class Analysis:
 
     # What an explorer asks
 
-    def walker(self, guide: Guide, detail: int) -> Walker:
-        work = Allowance(MOST_WORK)
-        return Walker(self.plans, guide, self.proved, self.ending, self.functional, detail, work)
+    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract]) -> Walker:
+        known = self.proved, self.ending, self.functional
+        return Walker(self.plans, guide, *known, detail, Allowance(MOST_WORK), pairs)
 
     def new_contract(self, call: App) -> Contract:
         result, *arguments = self.types.profiles[call.symbol]
@@ -152,8 +154,22 @@ class Analysis:
         elif passing and solved is None:
             self._solve([general(system, f) for f in component], component, (), manners[:1])
 
-    def _cluster(self) -> Cluster:
-        return Cluster(self.measures, self.constant, self.seconds_left, self.numbers)
+    def _cluster(self, pairs: Sequence[Contract] = ()) -> Cluster:
+        return Cluster(self.measures, self.constant, self.seconds_left, self.numbers, pairs)
+
+    def _pair(self, call: App, partner: App) -> Contract | None:
+        if (call, partner) not in self.pairs:
+            self.pairs[call, partner] = None
+            pair = Contract(next(self.numbers), call, partner=partner)
+            cluster = self._cluster([pair])
+            cluster.contracts.append(pair)
+            explorer = Explorer(self, cluster, (), (), Manner(UNFOLDINGS[0]))
+            with suppress(TooLarge):
+                cluster.values[pair] = explorer.pair_paths(pair)
+                if find_pair_facts(cluster, pair):
+                    self.groups.append(cluster)
+                    self.pairs[call, partner] = pair
+        return self.pairs[call, partner]
 
     def _find_functional(self, component: list[str]) -> None:
         if any(
@@ -192,6 +208,10 @@ class Analysis:
         for manner in manners:
             try:
                 cluster = self._explored(roots, own, passing, manner)
+                pairs = [self._pair(*calls) for calls in siblings(cluster)] if cluster else []
+                if any(pairs):
+                    paired = self._explored(roots, own, passing, manner, [p for p in pairs if p])
+                    cluster = paired or cluster
             except Unbounded:
                 return False
             if cluster is None:
@@ -231,7 +251,12 @@ class Analysis:
         return False
 
     def _explored(
-        self, roots: list[App], own: Collection[str], passing: Collection[str], manner: Manner
+        self,
+        roots: list[App],
+        own: Collection[str],
+        passing: Collection[str],
+        manner: Manner,
+        pairs: Sequence[Contract] = (),
     ) -> Cluster | None:
         rules = [rule for f in (*own, *passing) for rule in self.system.defined[f]]
         # Where failing attempts recurse, what their results are decides what they cost.
@@ -239,7 +264,7 @@ class Analysis:
         exacting = [(UNFOLDINGS[0], 100)] * any(f in own for f in guards)
         rougher = [(unfolding, manner.detail) for unfolding in UNFOLDINGS]
         for unfolding, detail in exacting + rougher[: 1 if manner.unrolling else None]:
-            cluster = self._cluster()
+            cluster = self._cluster(pairs)
             explorer = Explorer(
                 self, cluster, own, passing, manner._replace(unfolding=unfolding, detail=detail)
             )

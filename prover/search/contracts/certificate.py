@@ -59,6 +59,9 @@ class _Writer:
     def _keep_cluster(self, cluster: Cluster) -> None:
         self.kept.add(id(cluster))
         for contract in cluster.contracts:
+            if contract.partner:
+                self._keep_walk(cluster.values[contract])
+                continue
             self._keep_walk(cluster.costs[contract])
             sizes, prices = self.analysis.sizes, contract.prices
             best = min(
@@ -76,6 +79,7 @@ class _Writer:
         if id(walk) not in self.kept:
             self.kept.add(id(walk))
             self._keep_functional(walk.repeated)
+            self.waiting += [self.home[pair] for pair in walk.pairs]
             self.waiting += [
                 self.home[c.contract] for c in walk.choices if c != "unfold" and c.contract
             ]
@@ -142,8 +146,11 @@ class _Writer:
             return {"functional": list(group.symbols), "conflicts": self._walk([group.conflicts])}
         values = [group.values[c] for c in group.contracts if c in group.values]
         values = [walk for walk in values if id(walk) in self.kept]
+        contracts = {str(c.number): self._contract(c) for c in group.contracts}
+        if not group.costs:
+            return {"pairs": contracts, "values": self._walk(values)}
         return {
-            "contracts": {str(c.number): self._contract(c) for c in group.contracts},
+            "contracts": contracts,
             **({"values": self._walk(values)} if values else {}),
             "costs": self._walk([group.costs[c] for c in group.contracts]),
         }
@@ -167,7 +174,8 @@ class _Writer:
             for n, (budget, refunds) in contract.prices.items()
         }
         record = {
-            "call": _pattern(contract.call),
+            "call": _pattern(contract.call, shared=bool(contract.partner)),
+            "partner": contract.partner and _pattern(contract.partner, shared=True),
             "shapes": list(map(_pattern, contract.shapes)),
             "scales": kept(scales),
             "facts": kept(facts),
@@ -177,6 +185,7 @@ class _Writer:
 
     def _walk(self, walks: Sequence[Walk]) -> Json:
         return {
+            **({"pairs": [pair.number for pair in walks[0].pairs]} if walks[0].pairs else {}),
             "detail": walks[0].detail,
             "choices": [_choice(choice) for walk in walks for choice in walk.choices],
             "reasons": [self._reason(route) for walk in walks for route in walk.routes],
@@ -226,8 +235,10 @@ def _difference(p: Function) -> dict[str, Json]:
     return dict(zip(("of", "less"), map(write_function, p.parts), strict=True))
 
 
-def _pattern(term: Term) -> Json:
-    return [t.symbol if isinstance(t, App) else None for t in subterms(term)]
+def _pattern(term: Term, shared: bool = False) -> Json:
+    return [
+        t.symbol if isinstance(t, App) else int(t.name) if shared else None for t in subterms(term)
+    ]
 
 
 def _choice(choice: Choice) -> Json:

@@ -19,6 +19,7 @@ class Walk:
     choices: list[Choice]
     routes: list[Route]
     repeated: set[str]
+    pairs: Sequence[Contract]
 
 
 @dataclass(eq=False)
@@ -31,17 +32,21 @@ class Cluster:
     seconds_left: Callable[[], float]
     numbers: Iterator[int]
     """For new facts, prices and scales."""
+    pairs: Sequence[Contract] = ()
+    """Those that its paths use."""
     contracts: list[Contract] = field(default_factory=list)
     values: dict[Contract, Walk] = field(default_factory=dict)
     costs: dict[Contract, Walk] = field(default_factory=dict)
 
     def variables(self, contract: Contract, place: int) -> list[Variable]:
         """The measures of one argument, or of the result."""
-        kind = self.measures.types.profiles[contract.call.symbol][place]
+        profiles = self.measures.types.profiles
+        partner = profiles[contract.partner.symbol][:1] if contract.partner else ()
+        kind = (*profiles[contract.call.symbol], *partner)[place]
         return [Variable(VARIABLE, place, k) for k in self.measures.of[kind]]
 
     def arguments(self, contract: Contract) -> list[Variable]:
-        places = range(1, len(contract.call.args) + 1)
+        places = range(1, len(contract.call.args) + 1 + bool(contract.partner))
         return [x for i in places for x in self.variables(contract, i)]
 
     def results(self, contract: Contract) -> list[Variable]:
@@ -49,7 +54,8 @@ class Cluster:
 
     def recursion(self, route: Route) -> list[int]:
         """The route's calls of this group."""
-        return [j for j, call in enumerate(route.path.calls) if j and call.contract in self.costs]
+        calls = enumerate(route.path.calls)
+        return [j for j, call in calls if j and call.contract in self.contracts]
 
     @cached_property
     def routes(self) -> list[Route]:

@@ -12,7 +12,7 @@ from prover.kernel.algebra.functions import Allowance, TooLarge
 from prover.kernel.contracts.claims import Contract
 from prover.kernel.contracts.inequalities import Inequalities
 from prover.kernel.contracts.knowledge import Knowledge
-from prover.kernel.contracts.paths import MAX_DEPTH, Choice, Path, Scope, Use, Walker
+from prover.kernel.contracts.paths import MAX_DEPTH, Choice, Guide, Path, Scope, Use, Walker
 from prover.rewriting.calls import evaluated
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Var, subterms, symbols, variables
@@ -52,7 +52,7 @@ class Library(Protocol):
     recursive: set[str]
     breadth: dict[str, int]
 
-    def walker(self, guide: Callable[[App, Knowledge, Scope], Choice], detail: int) -> Walker: ...
+    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract]) -> Walker: ...
 
     def contract_for(self, call: App) -> Contract | None: ...
 
@@ -133,6 +133,9 @@ class Explorer:
         """Raises TooLarge or Unbounded."""
         return self._walk(lambda walker: walker.paths(contract, counting), unrolling)
 
+    def pair_paths(self, pair: Contract) -> Walk:
+        return self._walk(lambda walker: walker.pair_paths(pair), False)
+
     def conflicts(self, component: Sequence[str]) -> Walk:
         return self._walk(lambda w: (p for f in component for p in w.conflicts(f)), False)
 
@@ -144,7 +147,7 @@ class Explorer:
             choices.append(self._choose(call, scope, unrolling))
             return choices[-1]
 
-        walker, routes = self.library.walker(guide, self.manner.detail), []
+        walker, routes = self.library.walker(guide, self.manner.detail, self.cluster.pairs), []
         measures = self.cluster.measures
         for path in paths(walker):
             known = Inequalities(path, measures.definitions, Allowance(MOST_TERMS))
@@ -153,7 +156,7 @@ class Explorer:
                 self.library.system.defined[path.calls[0].term.symbol]
             ):
                 raise TooLarge("a call has too many paths")
-        return Walk(self.manner.detail, choices, routes, walker.repeated)
+        return Walk(self.manner.detail, choices, routes, walker.repeated, walker.pairs)
 
     def _choose(self, call: App, scope: Scope, unrolling: bool) -> Choice:
         library, f = self.library, call.symbol

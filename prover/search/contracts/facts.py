@@ -66,6 +66,17 @@ def find_facts(cluster: Cluster, degree: int) -> None:
                 unbounded = [target for target in unbounded if not facts.bound(*target)]
 
 
+def find_pair_facts(cluster: Cluster, pair: Contract) -> bool:
+    """Whether some bound is on both results together."""
+    refute(cluster.values[pair].routes, cluster.seconds_left)
+    facts, case = _Facts(cluster, 1, _all), (pair, 0)
+    first, second = cluster.results(pair), cluster.variables(pair, len(pair.call.args) + 1)
+    for x in first:
+        facts.solve(case, x, [facts.above[case][y,] for y in first + second], 1)
+    lesser = (set(fact.surplus.parts[1].variables()) for fact in pair.facts.values())
+    return any(own.intersection(first) and own.intersection(second) for own in lesser)
+
+
 def _by_maxima(
     cluster: Cluster, targets: Sequence[tuple[Case, Variable]]
 ) -> Iterator[tuple[Case, Variable]]:

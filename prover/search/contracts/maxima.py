@@ -118,7 +118,7 @@ class Tracer:
 
         assumed = []
         for j in (0, *range(len(route.path.calls) - 1, 0, -1)):
-            _, contract, _, case = route.path.calls[j]
+            contract, case = route.path.calls[j].contract, route.path.calls[j].case
             if contract is None or case is None:
                 continue
             for x in self.cluster.results(contract):
