@@ -50,6 +50,14 @@ def test_a_refund_does_not_pay_for_a_run_that_never_ends():
     rejected("price", LOOP, data)
 
 
+@pytest.mark.parametrize("credits", [{"2": -1}, {"3": 1}])
+def test_a_refund_below_zero(credits):
+    facts = {"2": {"case": 0, "of": "1", "less": "0"}}
+    data = proof(group(F, "0", walk([], {}), walk([], {}), facts=facts))
+    data["groups"][0]["contracts"]["1"]["prices"]["1"]["credits"] = credits
+    rejected("credit", "f(x) -> x", data)
+
+
 def test_a_descent_is_not_free():
     data = proof(group(F, "1", walk([1, 1], INDUCTION, *[{}] * 9)))
     rejected("price", "f(x) -> a | f(x) == a", data)

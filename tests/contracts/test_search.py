@@ -28,6 +28,13 @@ PROGRAMS = {
         f(nil) -> 0  f(cons(x,xs)) -> s(f(skip(xs)))""",
         1,
     ),
+    "a prefix costs what it is long": (
+        """t(a) -> yes  t(c) -> no  take(nil) -> nil  drop(nil) -> nil
+        take(cons(x,xs)) -> cons(x,take(xs)) | t(x) == yes  take(cons(x,xs)) -> nil | t(x) == no
+        drop(cons(x,xs)) -> drop(xs) | t(x) == yes  drop(cons(x,xs)) -> cons(x,xs) | t(x) == no
+        f(nil) -> nil  f(cons(x,xs)) -> cons(take(xs),f(drop(xs)))""",
+        1,
+    ),
     "a counter is amortised": (
         """inc(nil) -> cons(one,nil)  inc(cons(zero,xs)) -> cons(one,xs)
         inc(cons(one,xs)) -> cons(zero,inc(xs))  f(0,xs) -> xs  f(s(x),xs) -> f(x,inc(xs))""",

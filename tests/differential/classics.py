@@ -43,6 +43,10 @@ CLASSICS = {
         merge(nil, ys) -> ys    merge(cons(x, xs), nil) -> cons(x, xs)
         merge(cons(x, xs), cons(y, ys)) -> cons(x, merge(xs, cons(y, ys))) | le(x, y) -> true
         merge(cons(x, xs), cons(y, ys)) -> cons(y, merge(cons(x, xs), ys)) | le(x, y) -> false""",
+    "a prefix and the rest": """
+        take(e) -> e    take(a(x)) -> a(take(x))    take(b(x)) -> e
+        drop(e) -> e    drop(a(x)) -> drop(x)    drop(b(x)) -> b(x)
+        f(e) -> nil    f(b(x)) -> f(x)    f(a(x)) -> cons(take(x), f(drop(x)))""",
     "two filters": """
         low(e) -> e    low(a(x)) -> a(low(x))    low(b(x)) -> low(x)
         high(e) -> e    high(a(x)) -> high(x)    high(b(x)) -> b(high(x))

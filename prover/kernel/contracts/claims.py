@@ -40,7 +40,10 @@ class Fact(NamedTuple):
 
 
 class Price(NamedTuple):
-    """No run costs more than the budget. One that ends gets the refund for its case back."""
+    """No run costs more than the budget. One that ends gets the refund for its case back.
+
+    A refund is at least 0, by its coefficients or by the facts of its case.
+    """
 
     budget: Function
     refunds: tuple[Function, ...]

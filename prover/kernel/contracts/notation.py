@@ -158,11 +158,17 @@ class Reader:
             contract.scales[t] = Scale(entry["form"], self._difference(entry, what, argument), base)
         self._facts(record.get("facts", {}), contract, after)
         for n, entry in numbered(record["prices"], "the prices"):
-            entry = as_record(entry, "a price", ["budget"], ["refunds"])
+            entry = as_record(entry, "a price", ["budget"], ["refunds", "credits"])
             refunds = [ZERO] * len(contract.cases)
             if "refunds" in entry:
                 texts = as_list(entry["refunds"], "the refunds", len(contract.cases))
                 refunds = [self._polynomial(text, what, after) for text in texts]
+            for number, factor in numbered(entry.get("credits", {}), "the credits"):
+                if number not in contract.facts or as_rational(factor, "a factor") < 0:
+                    raise Rejected("credit", "a refund may only gain a positive multiple of a fact")
+                case, surplus = contract.facts[number]
+                self.allowance.spend(len(surplus.terms) + len(refunds[case].terms))
+                refunds[case] += surplus.scaled(as_rational(factor, "a factor"))
             contract.prices[n] = Price(
                 self._polynomial(entry["budget"], what, before), tuple(refunds)
             )

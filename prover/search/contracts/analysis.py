@@ -16,7 +16,7 @@ from prover.rewriting.calls import call_components, call_graph, evaluated
 from prover.rewriting.graphs import components, reachable
 from prover.rewriting.terms import App, subterms, symbols
 from prover.search.contracts.context import Cluster, Walk, possible
-from prover.search.contracts.datatypes import infer_types
+from prover.search.contracts.datatypes import infer_types, sharers
 from prover.search.contracts.derivations import refute
 from prover.search.contracts.exploring import (
     MOST_WORK,
@@ -57,6 +57,7 @@ class Analysis:
         self.called = {
             g for f in wanted for g in self.calls[f] if self.component[g] != self.component[f]
         }
+        self.sharers = sharers(system)
         self.observed = set(wanted) if task.goal == "derivational" else self._observed(wanted)
         self.plans = Plans(system, [rule.number for rule in system.rules])
         self.types = infer_types(system)
@@ -81,7 +82,7 @@ class Analysis:
 
     def _observed(self, wanted: Collection[str]) -> set[str]:
         """The symbols whose results some condition or call looks at."""
-        seen: list[str] = []
+        seen = sorted(self.sharers)
         for rule in (rule for f in wanted for rule in self.system.defined[f]):
             calls = (t for t in subterms(rule.rhs) if isinstance(t, App) and t.symbol in self.calls)
             seen += symbols(*evaluated(rule)[:-1], *(arg for t in calls for arg in t.args))
@@ -321,7 +322,9 @@ class Analysis:
             not route.path.state.steps for route in cluster.routes if cluster.recursion(route)
         )
         least = max(least - 1, int(recursive and not finite and not free))
-        return Aim(range(least, most + 1), exponential, called)
+        return Aim(
+            range(least, most + 1), exponential, called, not self.sharers.isdisjoint(symbols)
+        )
 
     def _accept(self, cluster: Cluster) -> bool:
         ends = all(lowers_budget(route.path) for route in cluster.routes)

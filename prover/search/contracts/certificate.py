@@ -97,6 +97,7 @@ class _Writer:
         else:
             budget, refunds = contract.prices[n]
             functions, routes = [budget, *refunds], cluster.costs[contract].routes
+            self.waiting += [(contract, fact) for fact in cluster.credits.get((contract, n), ())]
         for x in (x for p in functions for x in p.variables()):
             if x.component == SCALE:
                 self.waiting.append((contract, x.argument))
@@ -168,11 +169,7 @@ class _Writer:
             for t, (form, rank, base) in contract.scales.items()
         }
         facts = {n: {"case": case, **_difference(p)} for n, (case, p) in contract.facts.items()}
-        prices = {
-            n: {"budget": write_function(budget)}
-            | ({"refunds": list(map(write_function, refunds))} if any(refunds) else {})
-            for n, (budget, refunds) in contract.prices.items()
-        }
+        prices = {n: self._price(contract, n) for n in contract.prices}
         record = {
             "call": _pattern(contract.call, shared=bool(contract.partner)),
             "partner": contract.partner and _pattern(contract.partner, shared=True),
@@ -182,6 +179,18 @@ class _Writer:
             "prices": kept(prices),
         }
         return {key: entry for key, entry in record.items() if entry}
+
+    def _price(self, contract: Contract, n: int) -> Json:
+        budget, refunds = contract.prices[n].budget, list(contract.prices[n].refunds)
+        credits = self.home[contract].credits.get((contract, n), {})
+        for number, factor in credits.items():
+            case, surplus = contract.facts[number]
+            refunds[case] -= surplus.scaled(factor)
+        record: Json = {"budget": write_function(budget)}
+        record |= {"refunds": list(map(write_function, refunds))} if any(refunds) else {}
+        return record | (
+            {"credits": {str(k): str(v) for k, v in credits.items()}} if credits else {}
+        )
 
     def _walk(self, walks: Sequence[Walk]) -> Json:
         return {

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from prover.kernel.algebra.functions import VARIABLE, Variable
+from prover.kernel.algebra.functions import VARIABLE, Rational, Variable
 from prover.kernel.contracts.claims import RESULT, Contract
 from prover.kernel.contracts.paths import Choice
 from prover.search.contracts.derivations import Route
@@ -37,6 +37,8 @@ class Cluster:
     contracts: list[Contract] = field(default_factory=list)
     values: dict[Contract, Walk] = field(default_factory=dict)
     costs: dict[Contract, Walk] = field(default_factory=dict)
+    credits: dict[tuple[Contract, int], dict[int, Rational]] = field(default_factory=dict)
+    """For a price, the multiple of each fact that its refunds contain."""
 
     def variables(self, contract: Contract, place: int) -> list[Variable]:
         """The measures of one argument, or of the result."""

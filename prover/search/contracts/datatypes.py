@@ -7,12 +7,15 @@ starts with a type of its own, so that one `cons` may serve lists of several typ
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
+from prover.rewriting.calls import evaluated
 from prover.rewriting.graphs import components
 from prover.rewriting.system import System
-from prover.rewriting.terms import Term, Var, subterms
+from prover.rewriting.terms import App, Term, Var, subterms
 
 Type = int
+MOST_SHARERS = 8
 MOST_MUTUAL = 8
 """More types than these that are recursive in each other are taken for one."""
 
@@ -23,7 +26,7 @@ class Types:
     profiles: Mapping[str, tuple[Type, ...]]
     """For a defined symbol, the type of its result and then those of its arguments."""
     matched: Collection[Type]
-    """Those that some pattern looks into."""
+    """Those that some pattern looks into, and the results of `sharers`."""
 
     @cached_property
     def families(self) -> list[list[Type]]:
@@ -75,6 +78,7 @@ def infer_types(system: System) -> Types:
         for c in rule.conditions:
             graph.unify(of(local, c.term), of(local, c.pattern, c.relation == "reduces"))
         graph.unify(result, of(local, rule.rhs))
+    matched += [profiles[f][0] for f in sharers(system)]
     while graph.roll_up():
         pass
     return Types(
@@ -82,6 +86,22 @@ def infer_types(system: System) -> Types:
         {f: tuple(map(graph.find, profile)) for f, profile in profiles.items()},
         set(map(graph.find, matched)),
     )
+
+
+def sharers(system: System) -> set[str]:
+    """The symbols that get the same variable as another, where the other feeds a recursive call.
+    What one of them returns, the other may leave out."""
+    found = set()
+    for rule in system.rules:
+        f, parts = rule.lhs.symbol, [t for term in evaluated(rule) for t in subterms(term)]
+        calls = [t for t in parts if isinstance(t, App) and t.symbol in system.defined]
+        inputs = {t for call in calls if call.symbol == f for t in call.args}
+        inputs |= {a for a, b in rule.conditions if b in inputs}
+        others = [call for call in calls if call.symbol != f][:MOST_SHARERS]
+        for pair in combinations(others, 2):
+            if inputs.intersection(pair) and set(pair[0].args) & set(pair[1].args):
+                found.update(call.symbol for call in pair)
+    return found
 
 
 class _Graph:

@@ -16,7 +16,7 @@ from prover.kernel.contracts.paths import MAX_DEPTH, Choice, Guide, Path, Scope,
 from prover.rewriting.calls import evaluated
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Var, subterms, symbols, variables
-from prover.rewriting.unification import clash
+from prover.rewriting.unification import clash, match
 from prover.search.contracts.context import Cluster, Walk
 from prover.search.contracts.derivations import Route
 
@@ -35,7 +35,7 @@ class Manner(NamedTuple):
     specialising: bool = False
     """Whether recursive calls get a contract for the constructors that they are known to have."""
     unrolling: bool = False
-    """Whether the recursion is unfolded once."""
+    """Whether the recursion is unfolded once, and so is any call whose rule is evident."""
     detail: int = 12
     """How many cases of failing rules are told apart."""
 
@@ -191,6 +191,9 @@ class Explorer:
             return len(rules) <= limit
         depth = sum(outer.symbol == f for outer in scope.unfolding)
         if f in self.own and unrolling and depth < 2 and len(scope.unfolding) < 8:
+            return True
+        decided = len(rules) == 1 and match(rules[0].lhs, call) is not None
+        if f not in self.own and unrolling and decided and not depth:
             return True
         small = call.size <= SMALL and not variables(call) and call not in scope.unfolding
         return small and limit > 10 and len(scope.unfolding) < 10

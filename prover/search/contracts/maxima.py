@@ -35,9 +35,7 @@ def has_maximum(cluster: Cluster, contract: Contract, x: Variable) -> bool:
     natures = cluster.measures.natures
     own = natures[x.component]
     others = (natures[y.component] for y in cluster.variables(contract, x.argument))
-    return own.summed and any(
-        o.greatest and not o.summed and o.origins == own.origins for o in others
-    )
+    return own.summed and any(o.greatest and not o.summed and o.way == own.way for o in others)
 
 
 class Tracer:
@@ -65,15 +63,11 @@ class Tracer:
             for x in self.targets[contract]
             for y in (self._least(contract, case, x) or of()).variables()
         }
-        summed = {y.argument for y in used if self.natures[y.component].summed}
-        sides = [
-            of(x)
-            for x in self._akin(self.cluster.arguments(contract))
-            if not used
-            or x in used
-            or (x.argument in summed and self.natures[x.component].greatest)
-        ]
-        return maximum(sides[:MOST_SIDES])
+        ways = {(y.argument, self.natures[y.component].way) for y in used}
+        akin = self._akin(self.cluster.arguments(contract))
+        sides = [x for x in akin if (x.argument, self.natures[x.component].way) in ways]
+        alike = [x for x in akin if x.component == self.target.component]
+        return maximum(map(of, (sides if used else alike or akin)[:MOST_SIDES]))
 
     def _bounds(self, contract: Contract, case: int, x: Variable) -> Iterator[Function]:
         for fact in contract.facts.values():

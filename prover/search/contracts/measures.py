@@ -35,6 +35,8 @@ class Nature(NamedTuple):
     """How a measure is made from those that count nodes."""
 
     origins: frozenset[int]
+    way: Hashable
+    """The arguments that lead to them. A sum and a maximum over the same elements agree in it."""
     summed: bool = False
     """Whether it has a sum over the elements of a recursive type."""
     greatest: bool = False
@@ -54,7 +56,7 @@ class Measures:
         self.types, self.grain = types, grain
         self.definitions: dict[int, Measure] = {}
         self.of: dict[Type, list[int]] = {}
-        self.natures: dict[int, Nature] = {1: Nature(frozenset([1]))}
+        self.natures: dict[int, Nature] = {1: Nature(frozenset([1]), 1)}
         self._numbers: dict[Hashable, int] = {}
         if grain == "size":
             data = {c for own in types.constructors.values() for c in own} | {*system.constructors}
@@ -95,9 +97,15 @@ class Measures:
     def _nature(self, tally: Tally, recursive: bool, numbers: Iterable[int]) -> Nature:
         parts = [self.natures[x.component] for p in tally.local.values() for x in p.variables()]
         if not parts:
-            return Nature(frozenset(numbers))
+            return Nature(own := frozenset(numbers), own)
+        steps = (
+            (c, x.argument, self.natures[x.component].way)
+            for (_, c), p in tally.local.items()
+            for x in p.variables()
+        )
         return Nature(
             frozenset().union(*(part.origins for part in parts)),
+            frozenset(steps),
             (recursive and not tally.greatest) or any(part.summed for part in parts),
             tally.greatest or any(part.greatest for part in parts),
             max(part.degree for part in parts),

@@ -13,21 +13,20 @@ MOST_PAIRS = 3
 
 
 def siblings(cluster: Cluster) -> list[tuple[App, App]]:
-    """Patterns for calls with a common argument whose results go to different recursive calls."""
+    """Patterns for two calls with a common argument and results that have a measure in common, of
+    which one goes into a recursive call."""
     found: dict[tuple[App, App], None] = {}
     for route in (route for walk in cluster.costs.values() for route in walk.routes):
         calls, recursion = route.path.calls, cluster.recursion(route)
-        inputs = [set(variables(calls[j].term)) for j in recursion]
-        feeding = [
-            (call.term, receivers)
-            for j, call in enumerate(calls)
-            if j and j not in recursion and call.result is not None and len(inputs) > 1
-            if (receivers := [not own.isdisjoint(variables(call.result)) for own in inputs])
-            if any(receivers) and not all(receivers)
+        inputs = set(variables(*(calls[j].term for j in recursion)))
+        others = [
+            (term, set(cluster.results(contract)), not inputs.isdisjoint(variables(result)))
+            for j, (term, contract, result, *_) in enumerate(calls)
+            if j and j not in recursion and contract and result and inputs
         ]
-        for (first, these), (second, those) in combinations(feeding, 2):
+        for (first, these, feeds), (second, those, too) in combinations(others, 2):
             common = (t for t in first.args if t in second.args and variables(t))
-            if these != those and any(common):
+            if (feeds or too) and these & those and first != second and any(common):
                 found[_patterns(cluster, first, second)] = None
     return list(found)[:MOST_PAIRS]
 

@@ -2,7 +2,7 @@
 
 In each case, the cost is bounded by a sum of monomials in the arguments, and of what the facts
 leave over: if |r| ≤ |x| is a fact, then |x| − |r| is what the call consumed. A price that prefers
-these has the greatest refunds. Callers get several prices to choose from.
+these has the greatest refunds. The cost may also be put in terms of |r|. Callers get several prices to choose from.
 """
 
 from collections import Counter
@@ -46,6 +46,8 @@ class Aim(NamedTuple):
     exponential: bool
     """Whether to try powers when there is none."""
     for_callers: bool
+    by_results: bool = False
+    """Whether a caller may want the cost in terms of the result."""
 
 
 def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
@@ -131,6 +133,8 @@ class _Prices:
         self.cases: dict[tuple[Contract, int | None], Template] = {}
         self.consumed: dict[int, float] = {}
         """The unknowns of leftovers, each with how much it typically leaves over."""
+        self.produced: dict[int, tuple[Contract, int]] = {}
+        """The unknowns of a result's measures, each with the fact that bounds them."""
         for contract, own in monomials.items():
             self.cases[contract, None] = self.budgets[contract]
             for case in contract.cases:
@@ -162,6 +166,17 @@ class _Prices:
         for u, p in template.items():
             for m, k in p.terms.items():
                 if m in rows:
+                    rows[m][u] = -k
+        for n, fact in contract.facts.items() if self.aim.by_results and degree == 1 else ():
+            above, below = fact.surplus.parts
+            if (
+                fact.case == case
+                and _is_upper_bound(fact.surplus)
+                and allowed >= above.terms.keys()
+            ):
+                template[u := self.program.unknown()] = below
+                self.produced[u] = contract, n
+                for m, k in above.terms.items():
                     rows[m][u] = -k
         self.program.rows += rows.values()
         return template
@@ -198,7 +213,7 @@ class _Prices:
             share = budget if template is self.budgets[contract] else cases
             for u, p in template.items():
                 size = max(self._weight(contract, m) for m in p.terms)
-                weights[u] = share * size * self.consumed.get(u, 1)
+                weights[u] = share * size * self.consumed.get(u, 2 if u in self.produced else 1)
         return weights
 
     def _weight(self, contract: Contract, m: Monomial) -> float:
@@ -223,6 +238,9 @@ class _Prices:
         if not self.aim.for_callers:
             return True
         self._avoiding(self.least, self._weights(1, 1e-2), self.budgets.items())
+        if self.produced:
+            by_results = self._weights(1e-3, 1) | dict.fromkeys(self.produced, 1e-2)
+            self._record(self.program.minimise(by_results))
         if self.consumed:
             weights = self._weights(1e-3, 1)
             self._record(amortised := self.program.minimise(weights))
@@ -263,6 +281,9 @@ class _Prices:
         n = next(self.cluster.numbers)
         for contract, price in prices.items():
             contract.prices[n] = price
+        for u, (contract, fact) in self.produced.items():
+            if u in solution:
+                self.cluster.credits.setdefault((contract, n), {})[fact] = solution[u]
         for route, own in self.demands.items():
             uses = route.path.state.uses
             induction = [
@@ -274,11 +295,16 @@ class _Prices:
 def _leftovers(surplus: Function) -> Iterator[Function]:
     """What an upper bound on measures of the result leaves over: of all of them, and of each."""
     above, below = surplus.parts
-    if _has_result(below) and not _has_result(above):
+    if _is_upper_bound(surplus):
         yield surplus
         for m, k in below.terms.items():
             if _has_result(term := Function({m: k})):
                 yield above - term
+
+
+def _is_upper_bound(surplus: Function) -> bool:
+    above, below = surplus.parts
+    return _has_result(below) and not _has_result(above)
 
 
 def _has_result(p: Function) -> bool:
