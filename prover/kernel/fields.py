@@ -44,6 +44,12 @@ def as_text(value: Json, what: str) -> str:
     return value
 
 
+def as_boolean(value: Json, what: str) -> bool:
+    if not isinstance(value, bool):
+        raise Malformed(f"{what} must be true or false")
+    return value
+
+
 def as_integer(value: Json, what: str, least: int, most: int) -> int:
     if type(value) is not int or not least <= value <= most:
         raise Malformed(f"{what} must be an integer from {least} to {most}")

@@ -14,13 +14,14 @@ from prover.render.document import (
     Line,
     Math,
     Name,
+    Power,
     Section,
     Table,
     math,
     paragraph,
 )
 from prover.report.exposition import Cost, Exposition, T, anchor
-from prover.report.formulas import call, listed, names, term_formula
+from prover.report.formulas import call, listed, names, number, term_formula
 from prover.report.functions import cost_formula, function_formula, inequality
 from prover.report.measures import Measure, definitions, naming
 from prover.report.obligations import PathWriter, claim_naming
@@ -61,7 +62,10 @@ class ContractsExposition(Exposition[CheckedContracts]):
         used = (x for p in (budget, *(scale.rank for scale in scales)) for x in p.variables())
         notes = [Measure(s.form, meaning=SCALES[s.form]) for s in scales if s.form in SCALES]
         measures = [self.measures[x.component] for x in used if x.component != SCALE]
-        return Cost(cost_formula(budget, name), [*measures, *notes])
+        formula = cost_formula(budget, name)
+        return Cost(
+            Power(number(2), formula) if self.checked.tolls else formula, [*measures, *notes]
+        )
 
     @cached_property
     def _paths(self) -> dict[Contract, list[CheckedPath]]:
@@ -111,7 +115,16 @@ class ContractsExposition(Exposition[CheckedContracts]):
                 *("Equal calls of ", *names(self.checked.functional, "or", most=12)),
                 " have equal results, as rules that overlap exclude each other or agree.",
             )
-        if self.glossary.system.evaluation == "full":
+        if self.checked.tolls:
+            paid = [(f"{toll} for ({rule})",) for rule, toll in self.checked.tolls.items() if toll]
+            yield paragraph(
+                "These contracts are about innermost evaluation with tolls. Each attempt of a rule "
+                "that may copy a call costs more: ",
+                *(listed(paid) or ("there is none",)),
+                ". The attempt multiplies the work that is left by at most 2 to that power. So "
+                "under full rewriting a call costs less than 2 to the power of its budget.",
+            )
+        elif self.glossary.system.evaluation == "full":
             yield paragraph(
                 "Contracts are about innermost evaluation. That is the worst order here, since it "
                 "always ends and no call is ever copied."

@@ -313,6 +313,28 @@ def test_a_call_that_is_copied(helper):
     rejected("copy", rules, found(system(rules)), "full")
 
 
+def test_tolls_are_paid():
+    rules = "f(0) -> a  f(s(x)) -> d(f(x))  d(x) -> t(x,x,x,x,x)"
+    data = found(system(rules, "full"), tolls=True)
+    assert check_proof(system(rules, "full"), "runtime", data).growth.kind == "exponential"
+    rejected("price", rules.replace("t(x,x,x,x,x)", "t(x,x,x,x,t(x,x,x,x,x))"), data, "full")
+
+
+def test_tolls_need_copies_to_agree():
+    """Innermost, c is evaluated before it is copied, and no toll of k is ever due."""
+    rules = "f(x) -> g(c)  g(x) -> h(x,x)  h(a,d) -> k(a)  k(x) -> x  c -> a  c -> d"
+    unfolded = found(system(rules))["groups"][-1]["costs"]
+    data = proof(group(F, "20", walk(unfolded["choices"], *[{}] * len(unfolded["reasons"]))))
+    rejected("functional", rules, data | {"tolls": True}, "full")
+
+
+@pytest.mark.parametrize(
+    ("rules", "evaluation"), [(COUNT, "innermost"), (f"{COUNT}  g(x,x) -> x", "full")]
+)
+def test_tolls_are_for_strong_systems_under_full_rewriting(rules, evaluation):
+    rejected("tolls", rules, proof(functional("f"), COUNTED) | {"tolls": True}, evaluation)
+
+
 # Proofs for other rules, and text that is no proof
 
 

@@ -96,8 +96,8 @@ PROGRAMS = {
 }
 
 
-def checked(problem, goal="runtime", measures="fields"):
-    proof = check_proof(problem, goal, found(problem, goal, measures))
+def checked(problem, goal="runtime", measures="fields", tolls=False):
+    proof = check_proof(problem, goal, found(problem, goal, measures, tolls))
     counts = Counter()
     assert list(Truth(problem, goal, bytes(range(256)), counts).against_upper(proof)) == []
     assert counts["runs compared with a contract"]
@@ -165,3 +165,17 @@ def test_full_rewriting_takes_the_functions_that_copy_no_call():
     costs = checked(system(rules, "full")).costs
     assert "app" in costs
     assert "f" not in costs
+
+
+@pytest.mark.parametrize(
+    ("rules", "kind"),
+    [
+        ("d(x) -> t(x,x,x,x,x)  f(0) -> 0  f(s(x)) -> d(f(x))", "exponential"),
+        ("d(x) -> a | x == c  d(x) -> c | x == a  f(0) -> a  f(s(x)) -> d(f(x))", "exponential"),
+        ("g(0,y) -> y  g(s(x),y) -> g(x,p(y,y))  f(0) -> 0  f(s(x)) -> g(x,f(x))", "finite"),
+        # No rule of g ever applies, so it costs nothing innermost.
+        ("g(s(x),y) -> a | g(x,p(y,y)) == a  c -> a  f(x) -> g(x,c)", "exponential"),
+    ],
+)
+def test_tolls_pay_for_copies(rules, kind):
+    assert checked(system(rules, "full"), tolls=True).costs["f"].growth.kind == kind

@@ -25,9 +25,9 @@ def system(rules, evaluation="innermost"):
     return replace(read, signature={**read.signature, "s": 1}, strategy=evaluation)
 
 
-def found(problem, goal="runtime", measures="fields", cases="flags"):
+def found(problem, goal="runtime", measures="fields", tolls=False):
     """The search's last proof, or None."""
-    options = {"measures": measures, "cases": cases, "degree": 3}
+    options = {"measures": measures, "cases": "flags", "degree": 3, "tolls": tolls}
     reports = search(Task(problem, goal, options, time.monotonic() + 600))
     return [None, *(report.proof for report in reports if isinstance(report, Found))][-1]
 

@@ -9,18 +9,19 @@ from prover.kernel.bounds import Bound, envelope
 from prover.kernel.contracts.bound import (
     CheckedContracts,
     basic_bound,
+    exponential_bound,
     measure_bounds,
     nested_bounds,
 )
 from prover.kernel.contracts.claims import Contract
-from prover.kernel.contracts.copying import copies
+from prover.kernel.contracts.copying import copies, tolls
 from prover.kernel.contracts.groups import Theory
 from prover.kernel.contracts.notation import Reader
 from prover.kernel.contracts.plans import Plans
 from prover.kernel.errors import Rejected
-from prover.kernel.fields import Json, as_integer, as_list, as_mapping, as_record
+from prover.kernel.fields import Json, as_boolean, as_integer, as_list, as_mapping, as_record
 from prover.rewriting.calls import call_graph
-from prover.rewriting.classify import is_cctrs
+from prover.rewriting.classify import first_nonlinear, is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Goal, System
 
@@ -33,12 +34,15 @@ rules."""
 
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
-    record = as_record(data, "the proof", ["kind", "measures", "groups"], ["order"])
+    record = as_record(data, "the proof", ["kind", "measures", "groups"], ["order", "tolls"])
     extent = len(json.dumps(data)) + sum(t.size for rule in system.rules for t in rule.terms)
     allowance = Allowance(BASE_WORK + WORK_PER_UNIT * extent)
     order = [as_integer(k, "a rule", 1, 10**9) for k in as_list(record.get("order", []), "order")]
     reader = Reader(system, record["measures"], allowance)
-    theory = Theory(reader, Plans(system, order), allowance)
+    with_tolls = as_boolean(record.get("tolls", False), "tolls")
+    if with_tolls and (system.evaluation != "full" or not is_strong(system)):
+        raise Rejected("tolls", "tolls are for full rewriting of a strong CCTRS")
+    theory = Theory(reader, Plans(system, order, tolls(system) if with_tolls else {}), allowance)
     for group in as_list(record["groups"], "the groups"):
         if "functional" in as_mapping(group, "a group"):
             theory.prove_functional(group)
@@ -47,14 +51,15 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         else:
             theory.prove_contracts(group)
     if system.evaluation == "full":
-        _carry_over(system, goal, theory)
+        _carry_over(system, goal, theory, with_tolls)
 
     sizes = measure_bounds(system, reader.measures)
     costs: dict[str, Bound] = {}
     prices: dict[str, tuple[Contract, int]] = {}
     for contract in theory.contracts.values():
         for n, price in contract.prices.items() if contract.is_general else ():
-            f, bound = contract.call.symbol, basic_bound(price.budget, contract.scales, sizes)
+            read_off = exponential_bound if with_tolls else basic_bound
+            f, bound = contract.call.symbol, read_off(price.budget, contract.scales, sizes)
             if f not in costs or bound.rank < costs[f].rank:
                 costs[f], prices[f] = bound, (contract, n)
     if goal == "derivational":
@@ -69,13 +74,15 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         tuple(f for f in system.defined if f in theory.functional),
         prices,
         sizes,
+        theory.plans.tolls,
         per_level=whole.per_level,
         costs=costs,
     )
 
 
-def _carry_over(system: System, goal: Goal, theory: Theory) -> None:
-    """Innermost evaluation is the worst case if it always ends, and no call is ever copied."""
+def _carry_over(system: System, goal: Goal, theory: Theory, with_tolls: bool) -> None:
+    """Innermost evaluation is the worst case if it always ends, and no call is ever copied. Tolls
+    pay for copies, if these all have the value of the original."""
     if goal != "runtime":
         raise Rejected("evaluation", "under full rewriting, contracts bound only crc")
     roots = reachable(call_graph(system), [c.call.symbol for c in theory.contracts.values()])
@@ -84,8 +91,14 @@ def _carry_over(system: System, goal: Goal, theory: Theory) -> None:
     for contract in theory.contracts.values():
         if contract not in theory.ending:
             raise Rejected("ending", f"{contract.call.symbol} may loop for free")
-    for rule, x in copies(system, roots):
+    if with_tolls and not theory.functional.issuperset(roots):
+        raise Rejected("functional", "tolls need all symbols to be functional")
+    for rule, x in () if with_tolls else copies(system, roots):
         raise Rejected("copy", f"in rule {rule.number}, {x} may hold a call, which is then copied")
+
+
+def is_strong(system: System) -> bool:
+    return is_cctrs(system) and first_nonlinear(system) is None
 
 
 def restricted(system: System, symbols: Collection[str]) -> System:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
-from prover.kernel.algebra.estimates import Envelope, Estimate
+from prover.kernel.algebra.estimates import Envelope, Estimate, Vast, collapse
 from prover.kernel.algebra.functions import (
     COST,
     ONE,
@@ -21,7 +21,7 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.algebra.reading_off import estimate, proportions, value_bounds
+from prover.kernel.algebra.reading_off import M, estimate, proportions, value_bounds
 from prover.kernel.bounds import Bound, UpperProof
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Measure, Scale
 from prover.kernel.contracts.groups import Group
@@ -40,6 +40,8 @@ class CheckedContracts(UpperProof):
     sizes: Mapping[int, Estimate]
     """For each measure, on the constructor terms (crc) or the values of all terms (cdc) of size
     m + 1."""
+    tolls: Mapping[int, int]
+    """By rule. If there are any, the budgets include them, and a cost is below 2^budget."""
 
 
 def measure_bounds(system: System, measures: Mapping[int, Measure]) -> dict[int, Estimate]:
@@ -85,6 +87,17 @@ def basic_bound(
     levels = estimate(total(per_level), sizes)
     assert isinstance(levels, Envelope)
     return Bound(estimate(total(plain), sizes), per_level=levels)
+
+
+def exponential_bound(
+    budget: Function, scales: Mapping[int, Scale], sizes: Mapping[int, Estimate]
+) -> Bound:
+    """2^budget − 1."""
+    exponent = estimate(_monotone(budget, scales), sizes)
+    if isinstance(exponent, Vast) or exponent.growth > polynomial(1):
+        return Bound(Vast(exponent.height + 1))
+    whole = Function({m: ceil(k) for m, k in exponent.at(M).terms.items()})
+    return Bound(collapse(power(2, whole) - ONE))
 
 
 def _is_log(x: Variable, scales: Mapping[int, Scale]) -> bool:

@@ -1,4 +1,4 @@
-"""Where innermost evaluation is the worst case of full rewriting: no call is ever copied.
+"""Where full rewriting may copy a call, and so cost more than innermost evaluation.
 
 A term is *evaluated* if it is a constructor term. Any other term is described by the places (c, i)
 below which it, or one of its reducts, may hold a call: a call is reached from its root only
@@ -9,6 +9,7 @@ each argument and each result of a defined symbol, over all terms that come from
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from functools import partial
+from math import prod
 from typing import NamedTuple
 
 from prover.rewriting.system import Rule, System
@@ -40,6 +41,19 @@ def copies(system: System, roots: Collection[str]) -> Iterator[Copy]:
         for x, description in flow.trace(rule).items():
             if description is not None and (uses[x] > 1 or binders[x] > 1 or x in tested):
                 yield Copy(rule, x)
+
+
+def tolls(system: System) -> dict[int, int]:
+    """For each rule of a strong CCTRS, log₂ of the factor by which an attempt may multiply the work
+    that is left in its arguments. The factor is m(r)·Π(1 + m(aⱼ)), where m is the most occurrences
+    of a variable that may hold a call."""
+    flow, found = _Flow(system, list(system.rules)), {}
+    for rule in system.rules:
+        holders = [x for x, description in flow.trace(rule).items() if description is not None]
+        counts = (_count([term]) for term in (rule.rhs, *(a for a, _ in rule.conditions)))
+        last, *guards = (max((count[x] for x in holders), default=0) for count in counts)
+        found[rule.number] = (max(1, last) * prod(1 + m for m in guards) - 1).bit_length()
+    return found
 
 
 def _count(terms: Sequence[Term]) -> Counter[Var]:

@@ -301,6 +301,7 @@ class Walker:
     def _attempt(self, state: State, call: App, rule: Rule, scope: Scope) -> "Attempt":
         found, failures = self._matching(state.known, rule.lhs, call, {})
         attempt = Attempt([], [], [], [state._replace(known=known) for known in failures])
+        state = self._past_toll(state, rule)
         held = [(state._replace(known=known), sigma) for known, sigma in found]
         scope = scope._replace(in_condition=True) if rule.conditions else scope
         for condition in rule.conditions:
@@ -324,6 +325,10 @@ class Walker:
                     attempt.failed.extend(after._replace(known=known) for known in failures)
         attempt.held.extend(held)
         return attempt
+
+    def _past_toll(self, state: State, rule: Rule) -> State:
+        toll = self.plans.tolls.get(rule.number)
+        return state._replace(steps=state.steps + toll) if toll else state
 
     def _matching(
         self, known: Knowledge, pattern: Term, value: Term, given: Substitution
@@ -368,7 +373,7 @@ class Walker:
         """An attempt costs at most the budgets of all its calls, whatever their results are."""
         found, failures = matching(state.known, rule.lhs, call, {}, self.allowance)
         yield from (state._replace(known=known) for known in failures)
-        scope = scope._replace(estimating=True)
+        state, scope = self._past_toll(state, rule), scope._replace(estimating=True)
         for known, given in found:
             after, sigma = _noted(state._replace(known=known), scope, rule, "may fail"), dict(given)
             for condition in rule.conditions:

@@ -1,6 +1,6 @@
 """The terms of the rules, taken apart into their calls in an order in which they can be made."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from prover.rewriting.system import Rule, System
@@ -21,11 +21,14 @@ class Plan(NamedTuple):
 
 
 class Plans:
-    """The rules of a symbol come in the given order, and those not in it by their numbers."""
+    """The rules of a symbol come in the given order, and those not in it by their numbers.
 
-    def __init__(self, system: System, order: Sequence[int]) -> None:
+    A rule's toll is paid whenever its left-hand side matches, whether or not the attempt succeeds.
+    """
+
+    def __init__(self, system: System, order: Sequence[int], tolls: Mapping[int, int]) -> None:
         place = {number: i for i, number in enumerate(order)}
-        self.system = system
+        self.system, self.tolls = system, tolls
         self._rules = {
             f: sorted(rules, key=lambda rule: (place.get(rule.number, len(order)), rule.number))
             for f, rules in system.defined.items()

@@ -1,6 +1,6 @@
 """The search for contracts. docs/strategies.md explains its options."""
 
-from prover.search.options import Choice, Count, Declaration
+from prover.search.options import Choice, Count, Declaration, Switch
 
 DECLARATIONS = (
     Declaration(
@@ -10,6 +10,7 @@ DECLARATIONS = (
             Choice("measures", "fields", ("size", "fields", "fine", "maxima", "positions")),
             Choice("cases", "flags", ("flags", "roots")),
             Count("degree", 3, 0, 6),
+            Switch("tolls", False),
         ),
     ),
 )

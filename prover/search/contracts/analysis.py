@@ -8,6 +8,7 @@ from typing import NamedTuple
 from prover.kernel.algebra.functions import Allowance, TooLarge
 from prover.kernel.contracts.bound import measure_bounds
 from prover.kernel.contracts.claims import Contract
+from prover.kernel.contracts.copying import tolls
 from prover.kernel.contracts.groups import lowers_budget
 from prover.kernel.contracts.paths import Guide, Walker
 from prover.kernel.contracts.plans import Plans
@@ -59,7 +60,11 @@ class Analysis:
         }
         self.sharers = sharers(system)
         self.observed = set(wanted) if task.goal == "derivational" else self._observed(wanted)
-        self.plans = Plans(system, [rule.number for rule in system.rules])
+        self.plans = Plans(
+            system,
+            [rule.number for rule in system.rules],
+            tolls(system) if options["tolls"] else {},
+        )
         self.types = infer_types(system)
         grain: Grain = "size" if task.goal == "derivational" else options["measures"]
         self.measures = Measures(system, self.types, grain)
@@ -203,7 +208,9 @@ class Analysis:
         lower = max(self.task.known().lowers.get(f, polynomial(0)) for f in symbols)
         if not all(map(_is_general, roots)):
             lower = polynomial(0)
-        if lower.kind == "infinite":
+        if lower.kind == "infinite" or (
+            self.plans.tolls and not self.functional.issuperset(symbols)
+        ):
             return False
         rules: tuple[int, ...] | None = None
         for manner in manners:

@@ -45,6 +45,8 @@ class _Writer:
         self.waiting: list[Cluster | Functional | tuple[Contract, int]] = [
             self.home[c] for c in self.home if c.is_general and c.call.symbol in symbols
         ]
+        if analysis.plans.tolls:
+            self._keep_functional(symbols)
         while self.waiting:
             match self.waiting.pop():
                 case Cluster() as cluster if id(cluster) not in self.kept:
@@ -132,6 +134,7 @@ class _Writer:
         }
         return {
             "kind": "contracts",
+            **({"tolls": True} if self.analysis.plans.tolls else {}),
             "order": [rule.number for rule in self.analysis.system.rules],
             "measures": {
                 str(k): {c: write_function(p) for c, p in definitions[k].items()}

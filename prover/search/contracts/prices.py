@@ -2,7 +2,8 @@
 
 In each case, the cost is bounded by a sum of monomials in the arguments, and of what the facts
 leave over: if |r| ≤ |x| is a fact, then |x| − |r| is what the call consumed. A price that prefers
-these has the greatest refunds. The cost may also be put in terms of |r|. Callers get several prices to choose from.
+these has the greatest refunds. The cost may also be put in terms of |r|.
+Callers get several prices to choose from.
 """
 
 from collections import Counter

@@ -2,12 +2,13 @@
 
 import time
 from collections.abc import Iterator
+from dataclasses import replace
 
 from prover.kernel.algebra.functions import TooLarge
-from prover.kernel.contracts import check_proof, restricted
+from prover.kernel.contracts import check_proof, is_strong, restricted
 from prover.kernel.contracts.copying import copies
 from prover.kernel.errors import Rejected
-from prover.kernel.growth import polynomial
+from prover.kernel.growth import INFINITE, polynomial
 from prover.rewriting.calls import call_components, call_graph
 from prover.rewriting.classify import is_cctrs
 from prover.rewriting.graphs import reachable
@@ -15,18 +16,20 @@ from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
 from prover.search.contracts.certificate import write_proof
 from prover.search.contracts.exploring import general
-from prover.search.task import Found, OutOfTime, Stuck, Task
+from prover.search.task import Found, Known, OutOfTime, Stuck, Task
 
 PAUSE = 1.0
 """Seconds before the first report of a search that is still under way. Each later one waits twice
 as long, since the kernel checks it from the start."""
+VAGUE = ("finite", "infinite")
 
 
 def search(task: Task) -> Iterator[Found | Stuck]:
     wanted = _wanted(task)
     if not wanted:
         return
-    analysis = Analysis(task, wanted)
+    # What is known of the cost says nothing of its logarithm.
+    analysis = Analysis(replace(task, known=Known) if task.options["tolls"] else task, wanted)
     pause, reported = PAUSE, 0
     due = time.monotonic() + pause
 
@@ -58,6 +61,10 @@ def _wanted(task: Task) -> set[str]:
     """The symbols whose bounds are still apart, and all that they call."""
     system, known = task.system, task.known()
     calls = call_graph(system)
+    if task.options["tolls"]:
+        vague = (f for f in system.start_symbols if known.uppers.get(f, INFINITE).kind in VAGUE)
+        applies = (task.goal, system.evaluation) == ("runtime", "full") and is_strong(system)
+        return set(reachable(calls, vague)) if applies else set()
     if task.goal == "derivational":
         return set(calls) if system.evaluation == "innermost" else set()
     apart = [
