@@ -19,6 +19,7 @@ from prover.render.document import (
     Table,
     math,
     paragraph,
+    row,
 )
 from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, listed, names, number, term_formula
@@ -64,7 +65,7 @@ class ContractsExposition(Exposition[CheckedContracts]):
         measures = [self.measures[x.component] for x in used if x.component != SCALE]
         formula = cost_formula(budget, name)
         return Cost(
-            Power(number(2), formula) if self.checked.tolls else formula, [*measures, *notes]
+            row(Power(number(2), formula)) if self.checked.tolls else formula, [*measures, *notes]
         )
 
     @cached_property

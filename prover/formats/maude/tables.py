@@ -135,7 +135,7 @@ LIST_HELPERS: Table = {
 
 
 def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None:
-    """Rules for `x function k` whose results are linear in x. The second argument is not read."""
+    """Rules for `x function k` whose results are linear in x. The second argument is k."""
 
     def k_times(f: str, inner: str) -> str:
         return f"{f}(" * k + inner + ")" * k
@@ -150,6 +150,7 @@ def with_numeral(function: str, k: int, natural: bool) -> tuple[str, ...] | None
         return {
             "+": (f"f(x, y) -> {above}",),
             "monus": (f"f({above}, y) -> x",),
+            "sd": (f"f({above}, y) -> x", "f(x, y) -> distance(x, y) otherwise"),
             "*": (product, "f(x, y) -> 0 otherwise"),
             "quo": quotient,
             "rem": remainder,

@@ -169,7 +169,9 @@ class Analysis:
             pair = Contract(next(self.numbers), call, partner=partner)
             cluster = self._cluster([pair])
             cluster.contracts.append(pair)
-            explorer = Explorer(self, cluster, (), (), Manner(UNFOLDINGS[0]))
+            both = [self.components[self.component[t.symbol]] for t in (call, partner)]
+            passing = [f for own in both for f in set(own) - set(heads(self.system, own))]
+            explorer = Explorer(self, cluster, (), passing, Manner(UNFOLDINGS[0]))
             with suppress(TooLarge):
                 cluster.values[pair] = explorer.pair_paths(pair)
                 if find_pair_facts(cluster, pair):

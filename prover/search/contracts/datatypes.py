@@ -91,7 +91,7 @@ def infer_types(system: System) -> Types:
 def sharers(system: System) -> set[str]:
     """The symbols that get the same variable as another, where the other feeds a recursive call.
     What one of them returns, the other may leave out."""
-    found = set()
+    found: set[str] = set()
     for rule in system.rules:
         f, parts = rule.lhs.symbol, [t for term in evaluated(rule) for t in subterms(term)]
         calls = [t for t in parts if isinstance(t, App) and t.symbol in system.defined]
