@@ -20,7 +20,6 @@ from prover.search.contracts.context import Cluster, Walk, possible
 from prover.search.contracts.datatypes import infer_types, sharers
 from prover.search.contracts.derivations import refute
 from prover.search.contracts.exploring import (
-    MOST_WORK,
     Explorer,
     Manner,
     Unbounded,
@@ -37,6 +36,7 @@ from prover.search.task import OutOfTime, Stuck, Task
 
 UNFOLDINGS = (40, 6, 0)
 MOST_DEGREE = 7
+LITTLE_WORK = 3_000
 
 
 class Functional(NamedTuple):
@@ -55,6 +55,11 @@ class Analysis:
         self.recursive = {
             f for own in self.components for f in own if set(own) & set(self.calls[f])
         }
+        self.looping: set[str] = set()
+        """The symbols that reach a recursion."""
+        for f in (f for own in self.components for f in own):
+            if f in self.recursive or self.looping.intersection(self.calls[f]):
+                self.looping.add(f)
         self.called = {
             g for f in wanted for g in self.calls[f] if self.component[g] != self.component[f]
         }
@@ -95,9 +100,9 @@ class Analysis:
 
     # What an explorer asks
 
-    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract]) -> Walker:
+    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract], work: int) -> Walker:
         known = self.proved, self.ending, self.functional
-        return Walker(self.plans, guide, *known, detail, Allowance(MOST_WORK), pairs)
+        return Walker(self.plans, guide, *known, detail, Allowance(work), pairs)
 
     def new_contract(self, call: App) -> Contract:
         result, *arguments = self.types.profiles[call.symbol]
@@ -275,8 +280,13 @@ class Analysis:
         rougher = [(unfolding, manner.detail) for unfolding in UNFOLDINGS]
         for unfolding, detail in exacting + rougher[: 1 if manner.unrolling else None]:
             cluster = self._cluster(pairs)
+            work = LITTLE_WORK if unfolding and self._is_finite(roots[0].symbol) else manner.work
             explorer = Explorer(
-                self, cluster, own, passing, manner._replace(unfolding=unfolding, detail=detail)
+                self,
+                cluster,
+                own,
+                passing,
+                manner._replace(unfolding=unfolding, detail=detail, work=work),
             )
             for root in roots:
                 explorer.variant(root)
@@ -289,6 +299,11 @@ class Analysis:
                         cluster.values[contract] = self._values(explorer, contract)
                 return cluster
         return None
+
+    def _is_finite(self, f: str) -> bool:
+        """Whether it works on data of bounded size, where detail can only lower a constant."""
+        measures = (k for t in self.types.profiles[f] for k in self.measures.of[t])
+        return f not in self.looping and self.constant.issuperset(measures)
 
     def _values(self, explorer: Explorer, contract: Contract) -> Walk:
         """Fields of one type may swap places at each call, which takes two rounds to see."""

@@ -38,6 +38,8 @@ class Manner(NamedTuple):
     """Whether the recursion is unfolded once, and so is any call whose rule is evident."""
     detail: int = 12
     """How many cases of failing rules are told apart."""
+    work: int = MOST_WORK
+    """For one walk."""
 
 
 class Unbounded(Exception):
@@ -52,7 +54,7 @@ class Library(Protocol):
     recursive: set[str]
     breadth: dict[str, int]
 
-    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract]) -> Walker: ...
+    def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract], work: int) -> Walker: ...
 
     def contract_for(self, call: App) -> Contract | None: ...
 
@@ -147,7 +149,10 @@ class Explorer:
             choices.append(self._choose(call, scope, unrolling))
             return choices[-1]
 
-        walker, routes = self.library.walker(guide, self.manner.detail, self.cluster.pairs), []
+        walker, routes = (
+            self.library.walker(guide, self.manner.detail, self.cluster.pairs, self.manner.work),
+            [],
+        )
         measures = self.cluster.measures
         for path in paths(walker):
             known = Inequalities(path, measures.definitions, Allowance(MOST_TERMS))

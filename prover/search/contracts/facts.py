@@ -21,7 +21,7 @@ from prover.kernel.algebra.functions import (
     of,
 )
 from prover.kernel.contracts.claims import RESULT, Contract, Fact
-from prover.kernel.contracts.inequalities import Argument, Premise, Split
+from prover.kernel.contracts.inequalities import Argument, Premise, Split, leaves
 from prover.kernel.contracts.notation import MOST_SPLITS
 from prover.rewriting.terms import Term, Var, variables
 from prover.search.contracts.context import Cluster, contract_of, possible
@@ -261,7 +261,8 @@ class _Facts:
         def argument(route: Route, tree: _Leaf | _Fork) -> Argument:
             if isinstance(tree, _Fork):
                 left, right = (argument(route, case) for case in tree.cases)
-                return Split(tree.maximum, (left, right))
+                needless = (c for c in (left, right) if not _assumes(c, tree.maximum))
+                return next(needless, Split(tree.maximum, (left, right)))
             calls = [j for j in tree.assumed if _case(route, j) in numbers]
             induction = [(1, (Premise("fact", j, numbers[_case(route, j)]),)) for j in calls]
             return (*induction, *tree.demand.derivation(solution))
@@ -269,6 +270,12 @@ class _Facts:
         for route, tree in self.trees.items():
             if (case := _case(route, 0)) in new:
                 route.goals[numbers[case]] = argument(route, tree)
+
+
+def _assumes(argument: Argument, maximum: int) -> bool:
+    """Whether it rests on the side that this maximum attains."""
+    premises = (p for _, derivation in leaves(argument) for _, own in derivation for p in own)
+    return any(p.kind == "attained" and p.owner == maximum for p in premises)
 
 
 def _polynomial(unknowns: dict[Monomial, int], solution: Solution) -> Function:
