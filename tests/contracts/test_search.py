@@ -134,6 +134,11 @@ def test_two_recursive_calls_give_a_power():
     assert (growth.kind, growth.base.radicand) == ("exponential", 2)
 
 
+def test_a_result_of_exponential_size():
+    rules = f"{APPEND}  f(nil) -> cons(nil,nil)  f(cons(x,xs)) -> app(r,r) | f(xs) == r"
+    assert checked(system(rules)).costs["f"].growth.kind == "exponential"
+
+
 def test_start_terms_may_nest():
     assert checked(system(PLUS), "derivational").growth == polynomial(2)
 

@@ -27,7 +27,7 @@ from prover.search.contracts.exploring import (
     heads,
     specialised,
 )
-from prover.search.contracts.facts import find_facts, find_pair_facts
+from prover.search.contracts.facts import find_exponential_facts, find_facts, find_pair_facts
 from prover.search.contracts.measures import Grain, Measures, result_shapes
 from prover.search.contracts.pairs import siblings
 from prover.search.contracts.prices import Aim, find_prices
@@ -240,8 +240,8 @@ class Analysis:
             ):
                 continue
             with suppress(TooLarge):
-                if cluster.values:
-                    find_facts(cluster, min(3, self.task.options["degree"]))
+                degree = min(3, self.task.options["degree"])
+                unbounded = find_facts(cluster, degree) if cluster.values else []
                 refute(possible(list(cluster.costs.values())), self.seconds_left)
                 ranking = rank_calls(cluster)
                 unranked = [edge for edge in ranking.unranked if not is_free(edge)]
@@ -255,6 +255,8 @@ class Analysis:
                     )
                     rules = rules or tuple(dict.fromkeys(last))
                     continue
+                if unbounded:
+                    find_exponential_facts(cluster, unbounded)
                 aim = self._aim(
                     cluster, symbols, lower.degree if lower.kind == "polynomial" else None
                 )

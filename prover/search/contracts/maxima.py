@@ -8,7 +8,7 @@ those recursive calls that the trace reaches.
 from collections.abc import Iterator, Mapping
 
 from prover.kernel.algebra.functions import Function, Monomial, Piece, Variable, of
-from prover.kernel.contracts.claims import RESULT, Contract
+from prover.kernel.contracts.claims import RESULT, SCALE, Contract
 from prover.search.contracts.context import Cluster
 from prover.search.contracts.derivations import Route
 from prover.search.contracts.measures import Measures, maximum
@@ -24,6 +24,8 @@ def weight(measures: Measures, m: Monomial) -> float:
     for x in m:
         if isinstance(x, Piece):
             factor *= 1.3
+        elif isinstance(x, Variable) and x.component == SCALE:
+            factor *= 100
         elif isinstance(x, Variable):
             nature = measures.natures[x.component]
             factor *= (0.7 if nature.greatest else 1) * 100 ** (nature.degree - 1)

@@ -110,7 +110,9 @@ def _logarithm(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> Non
 
 def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:
     """k recursive calls on a path suggest the base k. Arguments that grow need more."""
-    below = [contract_of(route, j).scales[t].base for route, j, t in inherited(cluster, "power")]
+    below = [
+        contract_of(route, j).scales[t].base for route, j, t in inherited(cluster.routes, "power")
+    ]
     calls = [
         sum(map(route.path.state.uses.count, cluster.recursion(route))) for route in cluster.routes
     ]

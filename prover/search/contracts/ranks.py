@@ -9,7 +9,7 @@ from typing import NamedTuple
 from prover.kernel.algebra.functions import ONE, Function, Rational, of
 from prover.kernel.contracts.claims import Contract, Form, Scale
 from prover.kernel.contracts.inequalities import Lemma
-from prover.search.contracts.context import Cluster, contract_of
+from prover.search.contracts.context import Cluster, contract_of, possible
 from prover.search.contracts.derivations import Route, Template, demand, derivable, value
 from prover.search.contracts.solver import UNIT, LinearProgram
 
@@ -128,13 +128,13 @@ def _difference(cluster: Cluster, edges: Sequence[Edge]) -> Rank | None:
     return None
 
 
-def inherited(cluster: Cluster, form: Form) -> list[tuple[Route, int, int]]:
-    """The scales of this form that calls of earlier groups have: route, call and scale."""
+def inherited(routes: Sequence[Route], form: Form) -> list[tuple[Route, int, int]]:
+    """The scales of this form that the calls on these routes have: route, call and scale."""
     return [
         (route, j, t)
-        for route in cluster.routes
+        for route in routes
         for j, call in enumerate(route.path.calls)
-        if j and call.contract is not None and call.contract not in cluster.costs
+        if j and call.contract is not None
         for t, scale in call.contract.scales.items()
         if scale.form == form
     ]
@@ -143,7 +143,7 @@ def inherited(cluster: Cluster, form: Form) -> list[tuple[Route, int, int]]:
 def scale_rank(cluster: Cluster, form: Form, strict: bool) -> Rank | None:
     """A rank that is at least those inherited. If strict, each recursive call takes a step down."""
     ranks, edges = _Ranks(cluster, signed=True), recursive_edges(cluster)
-    below = inherited(cluster, form)
+    below = inherited(cluster.routes, form)
     if not (edges if strict else below):
         return None
     halves = strict and form == "logarithm"
@@ -157,17 +157,20 @@ def scale_rank(cluster: Cluster, form: Form, strict: bool) -> Rank | None:
     return found and found[0]
 
 
-def add_scale(cluster: Cluster, form: Form, rank: Rank, base: Rational = 2) -> int:
+def add_scale(
+    cluster: Cluster, form: Form, rank: Rank, base: Rational = 2, for_facts: bool = False
+) -> int:
     """Give each contract the scale, and each route the lemmas about it that hold there."""
     t = next(cluster.numbers)
-    for contract in cluster.contracts:
-        contract.scales[t] = Scale(form, rank[contract], base)
-    pairs = [(route, j, t) for route in cluster.routes for j in cluster.recursion(route)]
+    routes = possible(list(cluster.values.values())) if for_facts else cluster.routes
+    pairs = [(route, j, t) for route in routes for j in cluster.recursion(route)]
     pairs += [
         (route, j, other)
-        for route, j, other in inherited(cluster, form)
+        for route, j, other in inherited(routes, form)
         if contract_of(route, j).scales[other].base <= base
     ]
+    for contract in cluster.contracts:
+        contract.scales[t] = Scale(form, rank[contract], base)
     lemmas = [
         (route, Lemma(t, j, other, strict)) for route, j, other in pairs for strict in (True, False)
     ]
@@ -186,5 +189,5 @@ def remove_scale(cluster: Cluster, t: int) -> None:
     """It must be the last that was added."""
     for contract in cluster.contracts:
         del contract.scales[t]
-    for route in cluster.routes:
+    for route in (*cluster.routes, *possible(list(cluster.values.values()))):
         route.keep_lemmas(sum(lemma.own != t for lemma, _ in route.lemmas))
