@@ -91,8 +91,13 @@ def with_label(answer: Answer, label: str) -> Iterator[str]:
             yield "lower bound above the true class"
 
 
+def undercuts(answer: Answer, cells: Cells) -> bool:
+    """Whether our upper bound is below the competition's lower bound. Coq may decide who errs."""
+    return coarse(answer.upper) < coarse(table_class(cells.get("lower", "")) or polynomial(0))
+
+
 def with_competition(answer: Answer, cells: Cells) -> Iterator[str]:
-    if coarse(answer.upper) < coarse(table_class(cells.get("lower", "")) or polynomial(0)):
+    if undercuts(answer, cells) and not answer.is_coq_checked:
         yield "upper bound below the competition's lower bound"
     if coarse(answer.lower) > coarse(table_class(cells.get("upper", "")) or INFINITE):
         yield "lower bound above the competition's upper bound"

@@ -7,6 +7,7 @@ from dataclasses import replace
 import click
 
 from benchmarks.answers import Answer, Measurement
+from benchmarks.conflicts import undercuts
 from benchmarks.markdown import COQ_MARK, share
 from prover.batch.folder import write_whole
 from prover.batch.job import digest
@@ -24,14 +25,15 @@ LEGEND = (
 
 
 def with_coq(measurement: Measurement, run: bool) -> Measurement:
-    """If `run`, Coq is asked about the certificates that it has not seen."""
-    if measurement.name not in SETS:
-        return measurement
+    """If `run`, Coq is asked about the certificates that it has not seen: all of SETS, and those
+    that contradict the competition."""
+    known = measurement.suite.reference()
     path = measurement.folder / OUTCOMES
     outcomes = json.loads(path.read_text()) if path.exists() else {}
     answers = dict(measurement.answers)
     for name, answer in measurement.answers.items():
-        if answer.verdict is None or not answer.proved:
+        wanted = measurement.name in SETS or undercuts(answer, known.get(name, {}))
+        if answer.verdict is None or not answer.proved or not wanted:
             continue
         text = (measurement.folder / answer.row["certificate"]).read_bytes()
         key = digest(answer.row["sha256"].encode() + text)

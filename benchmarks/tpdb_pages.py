@@ -239,6 +239,15 @@ def category_page(run: Measurement) -> Page:
             for label, test in tests.items()
         ),
     )
+    refuted = [
+        name
+        for name, answer in answers.items()
+        if answer.is_coq_checked and conflicts.undercuts(answer, known.get(name, {}))
+    ]
+    if refuted:
+        page.sections["Where the competition is wrong"] = (
+            f"Its lower bound lies above an upper bound that Coq has checked: {', '.join(refuted)}."
+        )
     page.sections["By class"] = f"{SETTLED}\n\n{by_class(answers.values())}"
     page.sections["Problems"] = table(
         ["Problem", "Answer", "s", *(["Competition: lower", "upper"] if known else [])],

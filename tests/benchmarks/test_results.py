@@ -180,3 +180,9 @@ def test_timed_sets_state_how_they_were_run(tmp_path, monkeypatch):
     assert "other conditions" in err and "sample" not in page.read_text("utf-8")
     assert "| b | upper bound below the true class |" in page.read_text("utf-8")
     assert "2/2" not in results(tmp_path, "--only", "programs-innermost", "--jobs", 2, status=1)[1]
+
+
+def test_coq_decides_a_conflict_with_the_competition():
+    answer = Answer(made_up(upper=2), coq=("upper",))
+    assert conflicts.undercuts(answer, {"lower": "non-poly"})
+    assert list(conflicts.with_competition(answer, {"lower": "non-poly"})) == []
