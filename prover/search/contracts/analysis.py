@@ -124,7 +124,8 @@ class Analysis:
             and self._nesting < 3
         ):
             self.contracts[pattern] = None
-            own = heads(self.system, component := self.components[self.component[f]])
+            component = self.components[self.component[f]]
+            own = heads(self.system, component, self.called)
             self._nesting += 1
             self._solve([pattern], own, set(component) - set(own), [Manner(UNFOLDINGS[0], True)])
             self._nesting -= 1
@@ -153,7 +154,7 @@ class Analysis:
 
     def _find_contracts(self, component: list[str]) -> None:
         system = self.system
-        own = heads(system, component) if component[0] in self.recursive else component
+        own = heads(system, component, self.called) if component[0] in self.recursive else component
         passing = [f for f in component if f not in own]
         manners = [Manner(UNFOLDINGS[0])]
         if component[0] in self.recursive:
@@ -175,7 +176,9 @@ class Analysis:
             cluster = self._cluster([pair])
             cluster.contracts.append(pair)
             both = [self.components[self.component[t.symbol]] for t in (call, partner)]
-            passing = [f for own in both for f in set(own) - set(heads(self.system, own))]
+            passing = [
+                f for own in both for f in set(own) - set(heads(self.system, own, self.called))
+            ]
             explorer = Explorer(self, cluster, (), passing, Manner(UNFOLDINGS[0]))
             with suppress(TooLarge):
                 cluster.values[pair] = explorer.pair_paths(pair)

@@ -80,9 +80,10 @@ def specialised(system: System, call: App) -> App:
     )
 
 
-def heads(system: System, component: Sequence[str]) -> list[str]:
+def heads(system: System, component: Sequence[str], called: Collection[str]) -> list[str]:
     """Symbols that every cycle of calls goes through. Those that branch on the result of a call,
-    as an auxiliary `if` does, are the first to be left out."""
+    as an auxiliary `if` does, are the first to be left out. Those that are `called` from other
+    components are the last."""
     calls = [
         (f, t)
         for f in component
@@ -93,7 +94,7 @@ def heads(system: System, component: Sequence[str]) -> list[str]:
     ]
     graph = {f: {t.symbol for g, t in calls if g == f} for f in component}
 
-    def priority(f: str) -> tuple[bool, int]:
+    def priority(f: str) -> tuple[bool, bool, int]:
         tests = any(
             isinstance(pattern, App) and not system.is_constructor_term(argument)
             for _, t in calls
@@ -101,7 +102,7 @@ def heads(system: System, component: Sequence[str]) -> list[str]:
             for rule in system.defined[f]
             for pattern, argument in zip(rule.lhs.args, t.args, strict=True)
         )
-        return not tests, sum(t.symbol == f for _, t in calls)
+        return not tests, f in called, sum(t.symbol == f for _, t in calls)
 
     for f in sorted(component, key=priority) if len(component) > 1 else ():
         if f not in graph[f]:
