@@ -68,6 +68,11 @@ PROGRAMS = {
         f"{MINUS}  f(0,y) -> 0  f(s(x),y) -> s(f(minus(x,y),y))",
         1,
     ),
+    "a result is walked again, and only some of its parts": (
+        """g(s(x),y) -> g(f(x),t(s(x),y))  f(t(x,y)) -> g(f(x),y)
+        f(s(x)) -> s(f(x))  g(x,y) -> t(x,y)""",
+        2,
+    ),
     "a product": (f"{PLUS}  f(0,y) -> 0  f(s(x),y) -> plus(y,f(x,y))", 2),
     "finitely many calls": ("f(a) -> f(c)  f(c) -> f(d)  f(d) -> e", 0, "fine"),
     "one constructor serves two types": (

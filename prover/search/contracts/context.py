@@ -7,6 +7,7 @@ from functools import cached_property
 from prover.kernel.algebra.functions import VARIABLE, Rational, Variable
 from prover.kernel.contracts.claims import RESULT, Contract
 from prover.kernel.contracts.paths import Choice
+from prover.rewriting.terms import variables
 from prover.search.contracts.derivations import Route
 from prover.search.contracts.measures import Measures
 
@@ -58,6 +59,16 @@ class Cluster:
         """The route's calls of this group."""
         calls = enumerate(route.path.calls)
         return [j for j, call in calls if j and call.contract in self.contracts]
+
+    @cached_property
+    def is_nested(self) -> bool:
+        """Whether a call of this group may get the result of another."""
+        for route in self.routes:
+            calls = [route.path.calls[j] for j in self.recursion(route)]
+            results = set(variables(*(call.result for call in calls if call.result)))
+            if results.intersection(variables(*(call.term for call in calls))):
+                return True
+        return False
 
     @cached_property
     def routes(self) -> list[Route]:

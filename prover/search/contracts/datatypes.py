@@ -4,7 +4,7 @@ A type is a set of constructors with the types of their arguments. Each occurren
 starts with a type of its own, so that one `cons` may serve lists of several types.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -15,6 +15,8 @@ from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var, subterms
 
 Type = int
+Place = tuple[str, int]
+"""An argument of a symbol, from 0."""
 MOST_SHARERS = 8
 MOST_MUTUAL = 8
 """More types than these that are recursive in each other are taken for one."""
@@ -27,6 +29,7 @@ class Types:
     """For a defined symbol, the type of its result and then those of its arguments."""
     matched: Collection[Type]
     """Those that some pattern looks into, and the results of `sharers`."""
+    demanded: Collection[Place]
 
     @cached_property
     def families(self) -> list[list[Type]]:
@@ -85,7 +88,36 @@ def infer_types(system: System) -> Types:
         graph.settled(),
         {f: tuple(map(graph.find, profile)) for f, profile in profiles.items()},
         set(map(graph.find, matched)),
+        demanded(system),
     )
+
+
+def demanded(system: System) -> set[Place]:
+    """The places whose contents may ever be looked at: by a pattern, or because a variable takes
+    them to the root of a term, or to where all places above it are demanded."""
+
+    def paths(term: Term) -> Iterator[tuple[Term, frozenset[Place]]]:
+        stack = [(term, frozenset[Place]())]
+        while stack:
+            t, path = entry = stack.pop()
+            yield entry
+            if isinstance(t, App):
+                start = frozenset() if t.symbol in system.defined else path
+                stack += [(arg, start | {(t.symbol, i)}) for i, arg in enumerate(t.args)]
+
+    found: set[Place] = set()
+    flows: list[tuple[frozenset[Place], frozenset[Place]]] = []
+    for rule in system.rules:
+        sources: dict[Term, frozenset[Place]] = {}
+        for pattern in (rule.lhs, *(c.pattern for c in rule.conditions)):
+            for t, path in paths(pattern):
+                found |= path if isinstance(t, App) or t in sources else set()
+                sources.setdefault(t, path)
+        uses = (use for term in evaluated(rule) for use in paths(term))
+        flows += [(path, sources[t]) for t, path in uses if isinstance(t, Var) and t in sources]
+    while new := {p for path, source in flows if path <= found for p in source} - found:
+        found |= new
+    return found
 
 
 def sharers(system: System) -> set[str]:

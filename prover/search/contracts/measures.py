@@ -9,11 +9,11 @@ from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, of, piece,
 from prover.kernel.contracts.claims import Measure
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
-from prover.rewriting.terms import App, Term, Var
+from prover.rewriting.terms import App, Term, Var, variables
 from prover.search.contracts.datatypes import Type, Types
 
 Grain = Literal["size", "fields", "fine", "maxima", "positions"]
-MOST_PARTS = {"fields": 3, "fine": 8, "maxima": 3, "positions": 3}
+MOST_PARTS = {"fields": 3, "fine": 10, "maxima": 3, "positions": 3}
 """More measures than these of the elements of a recursive type are added up."""
 MOST_FIELDS = 16
 MOST_SHAPES = 6
@@ -57,6 +57,14 @@ class Measures:
         self.definitions: dict[int, Measure] = {}
         self.of: dict[Type, list[int]] = {}
         self.natures: dict[int, Nature] = {1: Nature(frozenset([1]), 1)}
+        self._seeds = {
+            t.symbol
+            for rule in system.rules
+            if not variables(rule.lhs) and not system.is_constructor_term(rule.rhs)
+            for t in rule.lhs.args
+            if isinstance(t, App)
+        }
+        """Constants that stand for more work, and so count like inner nodes."""
         self._numbers: dict[Hashable, int] = {}
         if grain == "size":
             data = {c for own in types.constructors.values() for c in own} | {*system.constructors}
@@ -114,7 +122,7 @@ class Measures:
     def _tallies(self, family: list[Type]) -> Iterator[Tally]:
         nodes = {(t, c): parts for t in family for c, parts in self.types.constructors[t].items()}
         fine, recursive = self.grain == "fine", family[0] in self.types.recursive
-        inner = [node for node, parts in nodes.items() if parts]
+        inner = [node for node, parts in nodes.items() if parts or node[1] in self._seeds]
         if recursive and not (fine and len(inner) <= MOST_PARTS["fine"]):
             yield Tally(dict.fromkeys(inner, ONE))
         elif fine and (recursive or 1 < len(nodes) <= MOST_PARTS["fine"]):
@@ -123,7 +131,8 @@ class Measures:
         fields: dict[Hashable, dict[Node, Function]] = {}
         for node, parts in nodes.items():
             for i, part in enumerate(parts):
-                for k in self.of[part] if part not in family else ():
+                counts = part not in family and (node[1], i) in self.types.demanded
+                for k in self.of[part] if counts else ():
                     own = fields.setdefault(k if recursive and not fine else (node, i, k), {})
                     own[node] = own.get(node, ZERO) + variable(i + 1, k)
         sums = list(fields.values())
@@ -150,7 +159,9 @@ class Measures:
                 c: [
                     (i, u)
                     for i, u in enumerate(parts)
-                    if u in family and ((t, c), i) not in tally.skipped
+                    if u in family
+                    and ((t, c), i) not in tally.skipped
+                    and (c, i) in self.types.demanded
                 ]
                 for c, parts in self.types.constructors[t].items()
             }

@@ -3,13 +3,15 @@
 In each case, the cost is bounded by a sum of monomials in the arguments, and of what the facts
 leave over: if |r| ≤ |x| is a fact, then |x| − |r| is what the call consumed. A price that prefers
 these has the greatest refunds. The cost may also be put in terms of |r|.
-Callers get several prices to choose from.
+Callers get several prices to choose from. Where recursive calls are nested, a refund may be
+quadratic in the result, which the outer call then spends.
 """
 
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
+from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from prover.kernel.algebra.functions import (
@@ -181,6 +183,10 @@ class _Prices:
                 self.produced[u] = contract, n
                 for m, k in above.terms.items():
                     rows[m][u] = -k
+        if degree >= 2 and self.cluster.is_nested:
+            growing = [x for x in self.cluster.results(contract) if not self._is_bounded((x,))]
+            for m in combinations_with_replacement(sorted(growing), 2):
+                template[self.program.unknown()] = of(*m).scaled(-1)
         self.program.rows += rows.values()
         return template
 
