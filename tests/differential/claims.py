@@ -14,7 +14,8 @@ from prover.rewriting.unification import match
 EFFORT = Limits(seconds=60, size=300, work=600)
 CALLS = 8
 """For each contract."""
-ROUNDING = 1e-9
+ROUNDING = Fraction(1, 10**9)
+"""For logarithms. It is no float, which would round large costs."""
 
 
 def against_runs(system, proof, dice, terms, counts):
