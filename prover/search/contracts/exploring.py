@@ -24,6 +24,8 @@ MOST_PATHS = 250
 MOST_WORK = 120_000
 MOST_TERMS = 400_000
 """Of all the polynomials that the search builds on one path."""
+HELPERS_DEEP = 2
+"""How deep one helper unfolds others, so that a long chain of them is not walked over and over."""
 MOST_VARIANTS = 10
 SMALL = 12
 """Symbols in a ground call that is unfolded although it recurses."""
@@ -191,6 +193,11 @@ class Explorer:
             return False
         rules = [rule for rule in library.system.defined[f] if not clash(rule.lhs, call)]
         if f not in library.recursive:
+            is_helper = (
+                scope.unfolding[0].symbol not in library.recursive if scope.unfolding else False
+            )
+            if is_helper and len(scope.unfolding) > HELPERS_DEEP:
+                return False
             return library.breadth.get(f, 0) * len(rules) <= limit * len(library.system.defined[f])
         callees = (g for rule in rules for g in symbols(*evaluated(rule)))
         if all(library.component.get(g) != library.component[f] for g in callees):
