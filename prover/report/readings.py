@@ -5,10 +5,20 @@ is 0 where there is none. Sorts only decide which words fit: a proof still shows
 """
 
 from collections.abc import Iterable, Mapping
-from functools import cached_property, reduce
+from functools import cached_property
 from typing import NamedTuple
 
-from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, constant, of, piece, variable
+from prover.kernel.algebra.functions import (
+    MAX,
+    ONE,
+    ZERO,
+    Function,
+    constant,
+    maximum,
+    of,
+    piece,
+    variable,
+)
 from prover.render.document import Letter, Line, Name, math
 from prover.report.citing import written_name
 from prover.report.formulas import listed, names
@@ -192,7 +202,7 @@ class Readings:
         own = self.definitions[k]
         for c, p in own.items():
             arguments = [of(x) for x in p.variables()]
-            deepest = reduce(lambda p, q: piece(MAX, p, q), arguments, ZERO)
+            deepest = maximum(arguments)
             whole = len(arguments) >= self.sorts.arguments(c).count(self.sorts.of[c, RESULT])
             if not whole or p != deepest + constant(bool(p.constant)):
                 return None

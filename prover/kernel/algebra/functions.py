@@ -8,7 +8,7 @@ reals, to the one that it names.
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial, reduce
 from typing import Any, NamedTuple
 
 from prover.kernel.algebra.allowance import MAX_PRODUCT
@@ -292,6 +292,10 @@ def piece(tag: int, p: Function, q: Function) -> Function:
     if tag != MONUS:
         sides.sort()
     return common + of(Piece(tag, *_extent(left + right), *sides))
+
+
+def maximum(functions: Iterable[Function]) -> Function:
+    return reduce(partial(piece, MAX), functions, ZERO)
 
 
 def _extent(inside: Function) -> tuple[int, int]:

@@ -21,7 +21,7 @@ from prover.kernel.contracts.plans import Plans
 from prover.kernel.errors import Rejected
 from prover.kernel.fields import Json, as_boolean, as_integer, as_list, as_mapping, as_record
 from prover.rewriting.calls import call_graph
-from prover.rewriting.classify import first_nonlinear, is_cctrs
+from prover.rewriting.classify import classify, is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import Goal, System
 
@@ -40,7 +40,7 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
     order = [as_integer(k, "a rule", 1, 10**9) for k in as_list(record.get("order", []), "order")]
     reader = Reader(system, record["measures"], allowance)
     with_tolls = as_boolean(record.get("tolls", False), "tolls")
-    if with_tolls and (system.evaluation != "full" or not is_strong(system)):
+    if with_tolls and (system.evaluation != "full" or classify(system) != "strong-cctrs"):
         raise Rejected("tolls", "tolls are for full rewriting of a strong CCTRS")
     theory = Theory(reader, Plans(system, order, tolls(system) if with_tolls else {}), allowance)
     for group in as_list(record["groups"], "the groups"):
@@ -51,14 +51,14 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         else:
             theory.prove_contracts(group)
     if system.evaluation == "full":
-        _carry_over(system, goal, theory, with_tolls)
+        _carry_over(system, goal, theory)
 
     sizes = measure_bounds(system, reader.measures)
+    read_off = exponential_bound if with_tolls else basic_bound
     costs: dict[str, Bound] = {}
     prices: dict[str, tuple[Contract, int]] = {}
     for contract in theory.contracts.values():
         for n, price in contract.prices.items() if contract.is_general else ():
-            read_off = exponential_bound if with_tolls else basic_bound
             f, bound = contract.call.symbol, read_off(price.budget, contract.scales, sizes)
             if f not in costs or bound.rank < costs[f].rank:
                 costs[f], prices[f] = bound, (contract, n)
@@ -80,7 +80,7 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
     )
 
 
-def _carry_over(system: System, goal: Goal, theory: Theory, with_tolls: bool) -> None:
+def _carry_over(system: System, goal: Goal, theory: Theory) -> None:
     """Innermost evaluation is the worst case if it always ends, and no call is ever copied. Tolls
     pay for copies, if these all have the value of the original."""
     if goal != "runtime":
@@ -91,14 +91,12 @@ def _carry_over(system: System, goal: Goal, theory: Theory, with_tolls: bool) ->
     for contract in theory.contracts.values():
         if contract not in theory.ending:
             raise Rejected("ending", f"{contract.call.symbol} may loop for free")
-    if with_tolls and not theory.functional.issuperset(roots):
-        raise Rejected("functional", "tolls need all symbols to be functional")
-    for rule, x in () if with_tolls else copies(system, roots):
+    if theory.plans.tolls:
+        if not theory.functional.issuperset(roots):
+            raise Rejected("functional", "tolls need all symbols to be functional")
+        return
+    for rule, x in copies(system, roots):
         raise Rejected("copy", f"in rule {rule.number}, {x} may hold a call, which is then copied")
-
-
-def is_strong(system: System) -> bool:
-    return is_cctrs(system) and first_nonlinear(system) is None
 
 
 def restricted(system: System, symbols: Collection[str]) -> System:

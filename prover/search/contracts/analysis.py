@@ -17,7 +17,7 @@ from prover.rewriting.calls import call_components, call_graph, evaluated
 from prover.rewriting.graphs import components, reachable
 from prover.rewriting.terms import App, subterms, symbols
 from prover.search.contracts.context import Cluster, Walk, possible
-from prover.search.contracts.datatypes import infer_types, sharers
+from prover.search.contracts.datatypes import infer_types
 from prover.search.contracts.derivations import refute
 from prover.search.contracts.exploring import (
     Explorer,
@@ -63,14 +63,13 @@ class Analysis:
         self.called = {
             g for f in wanted for g in self.calls[f] if self.component[g] != self.component[f]
         }
-        self.sharers = sharers(system)
+        self.types = infer_types(system)
         self.observed = set(wanted) if task.goal == "derivational" else self._observed(wanted)
         self.plans = Plans(
             system,
             [rule.number for rule in system.rules],
             tolls(system) if options["tolls"] else {},
         )
-        self.types = infer_types(system)
         grain: Grain = "size" if task.goal == "derivational" else options["measures"]
         self.measures = Measures(system, self.types, grain)
         self.sizes = measure_bounds(system, self.measures.definitions)
@@ -92,7 +91,7 @@ class Analysis:
 
     def _observed(self, wanted: Collection[str]) -> set[str]:
         """The symbols whose results some condition or call looks at."""
-        seen = sorted(self.sharers)
+        seen = sorted(self.types.sharers)
         for rule in (rule for f in wanted for rule in self.system.defined[f]):
             calls = (t for t in subterms(rule.rhs) if isinstance(t, App) and t.symbol in self.calls)
             seen += symbols(*evaluated(rule)[:-1], *(arg for t in calls for arg in t.args))
@@ -352,7 +351,7 @@ class Analysis:
         )
         least = max(least - 1, int(recursive and not finite and not free))
         return Aim(
-            range(least, most + 1), exponential, called, not self.sharers.isdisjoint(symbols)
+            range(least, most + 1), exponential, called, not self.types.sharers.isdisjoint(symbols)
         )
 
     def _accept(self, cluster: Cluster) -> bool:

@@ -30,6 +30,7 @@ class Types:
     matched: Collection[Type]
     """Those that some pattern looks into, and the results of `sharers`."""
     demanded: Collection[Place]
+    sharers: set[str]
 
     @cached_property
     def families(self) -> list[list[Type]]:
@@ -81,7 +82,8 @@ def infer_types(system: System) -> Types:
         for c in rule.conditions:
             graph.unify(of(local, c.term), of(local, c.pattern, c.relation == "reduces"))
         graph.unify(result, of(local, rule.rhs))
-    matched += [profiles[f][0] for f in sharers(system)]
+    sharing = sharers(system)
+    matched += [profiles[f][0] for f in sharing]
     while graph.roll_up():
         pass
     return Types(
@@ -89,6 +91,7 @@ def infer_types(system: System) -> Types:
         {f: tuple(map(graph.find, profile)) for f, profile in profiles.items()},
         set(map(graph.find, matched)),
         demanded(system),
+        sharing,
     )
 
 

@@ -12,7 +12,7 @@ from prover.kernel.algebra.functions import (
 )
 from prover.kernel.contracts.claims import SCALE, Contract
 from prover.rewriting.terms import Var, variables
-from prover.search.contracts.context import Cluster, contract_of, possible
+from prover.search.contracts.context import Cluster, possible
 from prover.search.contracts.derivations import Route, refute
 from prover.search.contracts.fact_program import (
     Assumed,
@@ -23,7 +23,7 @@ from prover.search.contracts.fact_program import (
     open_measures,
 )
 from prover.search.contracts.maxima import Tracer
-from prover.search.contracts.ranks import add_scale, inherited, remove_scale, scale_rank
+from prover.search.contracts.ranks import add_scale, inherited_bases, remove_scale, scale_rank
 
 Target = tuple[Case, Variable]
 BASES = (2, 4)
@@ -61,8 +61,7 @@ def find_facts(cluster: Cluster, degree: int) -> list[Target]:
 
 def find_exponential_facts(cluster: Cluster, targets: list[Target]) -> None:
     """Bound them by a power of a rank, times something linear."""
-    below = inherited(cluster.routes, "power")
-    bases = [contract_of(route, j).scales[t].base for route, j, t in below]
+    bases = inherited_bases(cluster)
     recursive = any(map(cluster.recursion, cluster.routes))
     if (rank := scale_rank(cluster, "power", recursive)) is None:
         return

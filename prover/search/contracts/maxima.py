@@ -7,11 +7,11 @@ those recursive calls that the trace reaches.
 
 from collections.abc import Iterator, Mapping
 
-from prover.kernel.algebra.functions import Function, Monomial, Piece, Variable, of
+from prover.kernel.algebra.functions import Function, Monomial, Piece, Variable, maximum, of
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract
 from prover.search.contracts.context import Cluster
 from prover.search.contracts.derivations import Route
-from prover.search.contracts.measures import Measures, maximum
+from prover.search.contracts.measures import Measures
 
 MOST_SIDES = 3
 WEIGHTS = (10.0, 1e3, 1e5, 1e6, 1e7, 1e8, 1e9)

@@ -1,11 +1,18 @@
 """The measures of each type, and the cases into which results of it fall."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
-from functools import partial, reduce
 from itertools import count, product
 from typing import Literal, NamedTuple
 
-from prover.kernel.algebra.functions import MAX, ONE, ZERO, Function, of, piece, total, variable
+from prover.kernel.algebra.functions import (
+    ONE,
+    ZERO,
+    Function,
+    maximum,
+    of,
+    total,
+    variable,
+)
 from prover.kernel.contracts.claims import Measure
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
@@ -196,10 +203,6 @@ class Measures:
                 functions = {c: maximum(map(of, p.variables())) for c, p in functions.items()}
             self.definitions[k] = {c: p for c, p in functions.items() if p}
         return numbers
-
-
-def maximum(functions: Iterable[Function]) -> Function:
-    return reduce(partial(piece, MAX), functions, ZERO)
 
 
 def result_shapes(types: Types, t: Type, roots: bool) -> tuple[Term, ...]:

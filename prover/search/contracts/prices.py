@@ -34,7 +34,7 @@ from prover.search.contracts.maxima import has_maximum
 from prover.search.contracts.ranks import (
     Ranking,
     add_scale,
-    inherited,
+    inherited_bases,
     remove_scale,
     scale_rank,
 )
@@ -112,9 +112,7 @@ def _logarithm(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> Non
 
 def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:
     """k recursive calls on a path suggest the base k. Arguments that grow need more."""
-    below = [
-        contract_of(route, j).scales[t].base for route, j, t in inherited(cluster.routes, "power")
-    ]
+    below = inherited_bases(cluster)
     calls = [
         sum(map(route.path.state.uses.count, cluster.recursion(route))) for route in cluster.routes
     ]

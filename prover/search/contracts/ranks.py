@@ -140,6 +140,11 @@ def inherited(routes: Sequence[Route], form: Form) -> list[tuple[Route, int, int
     ]
 
 
+def inherited_bases(cluster: Cluster) -> list[Rational]:
+    below = inherited(cluster.routes, "power")
+    return [contract_of(route, j).scales[t].base for route, j, t in below]
+
+
 def scale_rank(cluster: Cluster, form: Form, strict: bool) -> Rank | None:
     """A rank that is at least those inherited. If strict, each recursive call takes a step down."""
     ranks, edges = _Ranks(cluster, signed=True), recursive_edges(cluster)

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from prover.kernel.algebra.functions import TooLarge
-from prover.kernel.contracts import check_proof, is_strong, restricted
+from prover.kernel.contracts import check_proof, restricted
 from prover.kernel.contracts.copying import copies
 from prover.kernel.errors import Rejected
 from prover.kernel.growth import INFINITE, polynomial
 from prover.rewriting.calls import call_components, call_graph
-from prover.rewriting.classify import is_cctrs
+from prover.rewriting.classify import classify, is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
@@ -63,7 +63,9 @@ def _wanted(task: Task) -> set[str]:
     calls = call_graph(system)
     if task.options["tolls"]:
         vague = (f for f in system.start_symbols if known.uppers.get(f, INFINITE).kind in VAGUE)
-        applies = (task.goal, system.evaluation) == ("runtime", "full") and is_strong(system)
+        applies = (task.goal, system.evaluation) == ("runtime", "full") and classify(
+            system
+        ) == "strong-cctrs"
         return set(reachable(calls, vague)) if applies else set()
     if task.goal == "derivational":
         return set(calls) if system.evaluation == "innermost" else set()

@@ -2,15 +2,12 @@
 
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
-from functools import reduce
 
 from prover.kernel.algebra.functions import (
-    MAX,
     ONE,
-    ZERO,
     Function,
     constant,
-    piece,
+    maximum,
     total,
     variable,
 )
@@ -78,9 +75,7 @@ def _count_once(measures: Measures, kind: str) -> None:
         own, recursive = sorts.family[sorts.of[c, RESULT]], sorts.is_recursive(c)
         skips = kind != "nodes" and recursive
         parts = [variable(i, k) for i, family in families.items() if family == own or not skips]
-        size = (
-            reduce(lambda p, q: piece(MAX, p, q), parts, ZERO) if kind == "depth" else total(parts)
-        )
+        size = maximum(parts) if kind == "depth" else total(parts)
         measures.define(c, k, size + ONE if recursive or (parts and kind == "nodes") else size)
 
 
