@@ -13,9 +13,9 @@ from prover.kernel.algebra.functions import (
     variable,
 )
 from prover.kernel.contracts import CheckedContracts
-from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Scale
+from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Scale, quantity
 from prover.kernel.contracts.groups import CheckedPath, Obligation
-from prover.kernel.contracts.inequalities import Inequalities, Premise, quantity
+from prover.kernel.contracts.inequalities import Inequalities, Premise
 from prover.render.document import Formula, Letter, Line, Math, Name, Power, Row, math, row
 from prover.render.typesetting import width
 from prover.report.formulas import call, chain, joined, listed, names, number, term_formula

@@ -18,6 +18,8 @@ from prover.kernel.algebra.allowance import TooLarge as TooLarge
 Rational = int | Fraction
 COST = 0
 """Component 0 of a value is its cost; components 1, 2, … are its sizes."""
+LOAD = -1
+"""In a contract, the work that is left in an argument."""
 
 MAX_BITS = 6000
 MAX_DEGREE = 40

@@ -1,6 +1,6 @@
 """Functions as text in certificates, such as "c1 + 2*(2^s1 - 1) + monus(s1_2, s2)".
 
-c3 is the cost of argument 3, s3 its first size and s3_2 its second.
+c3 is the cost of argument 3, s3 its first size and s3_2 its second. w3 is its load.
 """
 
 import re
@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from prover.kernel.algebra.functions import (
     COST,
+    LOAD,
     MAX,
     MAX_BITS,
     MAX_DEGREE,
@@ -35,7 +36,7 @@ MAX_BRACKETS = 40
 DIGITS = len(str(2**MAX_BITS))
 """Every number that a function can hold can be read."""
 NUMBER = rf"[0-9]{{1,{DIGITS}}}(?:/[1-9][0-9]{{0,{DIGITS}}})?"
-VARIABLE = r"([cs])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
+VARIABLE = r"([csw])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
 
 
 def parse_function(
@@ -101,11 +102,11 @@ def parse_function(
             expect(")")
             return piece(PIECES[token], *sides)
         name = re.fullmatch(VARIABLE, token)
-        if not name or (name[1] == "c" and name[3]):
+        if not name or (name[1] != "s" and name[3]):
             raise Malformed(
                 f"{what}: expected a number or a variable, found {token[:20] or 'the end'}"
             )
-        place = int(name[2]), COST if name[1] == "c" else int(name[3] or 1)
+        place = int(name[2]), {"c": COST, "w": LOAD}.get(name[1], int(name[3] or 1))
         if not in_scope(*place):
             raise Malformed(f"{what} cannot use the variable {token}")
         return variable(*place)
@@ -124,8 +125,8 @@ def write_function(p: Function) -> str:
 
 def _write(atom: Atom) -> str:
     if isinstance(atom, Variable):
-        if atom.component == COST:
-            return f"c{atom.argument}"
+        if atom.component in (COST, LOAD):
+            return f"{'c' if atom.component == COST else 'w'}{atom.argument}"
         return f"s{atom.argument}" + (f"_{atom.component}" if atom.component > 1 else "")
     inside = ", ".join(map(write_function, operands(atom)))
     if isinstance(atom, Exponential):

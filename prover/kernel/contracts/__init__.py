@@ -14,7 +14,7 @@ from prover.kernel.contracts.bound import (
     nested_bounds,
 )
 from prover.kernel.contracts.claims import Contract
-from prover.kernel.contracts.copying import copies, tolls
+from prover.kernel.contracts.copying import Flow, copies, inspected, tolls
 from prover.kernel.contracts.groups import Theory
 from prover.kernel.contracts.notation import Reader
 from prover.kernel.contracts.plans import Plans
@@ -34,15 +34,21 @@ rules."""
 
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
-    record = as_record(data, "the proof", ["kind", "measures", "groups"], ["order", "tolls"])
+    record = as_record(data, "the proof", ["kind", "measures", "groups"], ["order", "tolls", "lazy"])
     extent = len(json.dumps(data)) + sum(t.size for rule in system.rules for t in rule.terms)
     allowance = Allowance(BASE_WORK + WORK_PER_UNIT * extent)
     order = [as_integer(k, "a rule", 1, 10**9) for k in as_list(record.get("order", []), "order")]
     reader = Reader(system, record["measures"], allowance)
     with_tolls = as_boolean(record.get("tolls", False), "tolls")
-    if with_tolls and (system.evaluation != "full" or classify(system) != "strong-cctrs"):
-        raise Rejected("tolls", "tolls are for full rewriting of a strong CCTRS")
-    theory = Theory(reader, Plans(system, order, tolls(system) if with_tolls else {}), allowance)
+    lazy = as_boolean(record.get("lazy", False), "lazy")
+    if with_tolls and lazy:
+        raise Malformed("contracts are lazy or have tolls, but not both")
+    if (with_tolls or lazy) and not may_copy(system):
+        what = "lazy contracts" if lazy else "tolls"
+        raise Rejected("lazy" if lazy else "tolls", f"{what} are for full rewriting of a strong CCTRS")
+    flow = Flow(system, list(system.rules)) if lazy else None
+    plans = Plans(system, order, tolls(system) if with_tolls else {}, flow)
+    theory = Theory(reader, plans, allowance)
     for group in as_list(record["groups"], "the groups"):
         if "functional" in as_mapping(group, "a group"):
             theory.prove_functional(group)
@@ -75,14 +81,20 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         prices,
         sizes,
         theory.plans.tolls,
+        lazy,
         per_level=whole.per_level,
         costs=costs,
     )
 
 
+def may_copy(system: System) -> bool:
+    """Whether loads or tolls can pay for its copied calls."""
+    return system.evaluation == "full" and classify(system) == "strong-cctrs"
+
+
 def _carry_over(system: System, goal: Goal, theory: Theory) -> None:
-    """Innermost evaluation is the worst case if it always ends, and no call is ever copied. Tolls
-    pay for copies, if these all have the value of the original."""
+    """Innermost evaluation is the worst case if it always ends, and no call is ever copied. Loads
+    or tolls pay for copies, if these all have the value of the original."""
     if goal != "runtime":
         raise Rejected("evaluation", "under full rewriting, contracts bound only crc")
     roots = reachable(call_graph(system), [c.call.symbol for c in theory.contracts.values()])
@@ -94,6 +106,11 @@ def _carry_over(system: System, goal: Goal, theory: Theory) -> None:
     if theory.plans.tolls:
         if not theory.functional.issuperset(roots):
             raise Rejected("functional", "tolls need all symbols to be functional")
+        return
+    if theory.plans.flow:
+        for f in inspected(system, roots):
+            if f not in theory.functional:
+                raise Rejected("functional", f"a call of {f} may be copied, and is not functional")
         return
     for rule, x in copies(system, roots):
         raise Rejected("copy", f"in rule {rule.number}, {x} may hold a call, which is then copied")

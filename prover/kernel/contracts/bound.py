@@ -9,6 +9,7 @@ from math import ceil
 from prover.kernel.algebra.estimates import Envelope, Estimate, Vast, collapse
 from prover.kernel.algebra.functions import (
     COST,
+    LOAD,
     ONE,
     ZERO,
     Function,
@@ -42,6 +43,8 @@ class CheckedContracts(UpperProof):
     m + 1."""
     tolls: Mapping[int, int]
     """By rule. If there are any, the budgets include them, and a cost is below 2^budget."""
+    lazy: bool
+    """Whether the prices are for full rewriting, beyond the heights of the arguments."""
 
 
 def measure_bounds(system: System, measures: Mapping[int, Measure]) -> dict[int, Estimate]:
@@ -72,7 +75,7 @@ def basic_bound(
 ) -> Bound:
     """A rank of at most K·nᵉ has a logarithm of at most e·log₂ n + ⌈log₂ K⌉."""
     plain, per_level = [], []
-    for m, k in budget.terms.items():
+    for m, k in unloaded(budget).terms.items():
         term = Function({m: k})
         logs = [x for x in term.variables() if _is_log(x, scales)]
         if len(logs) == 1 and m.count(logs[0]) == 1:
@@ -87,6 +90,11 @@ def basic_bound(
     levels = estimate(total(per_level), sizes)
     assert isinstance(levels, Envelope)
     return Bound(estimate(total(plain), sizes), per_level=levels)
+
+
+def unloaded(budget: Function) -> Function:
+    """On values, which hold no work."""
+    return budget.substitute(lambda x: ZERO if x.component == LOAD else None)
 
 
 def exponential_bound(
@@ -113,7 +121,7 @@ def _monotone(p: Function, scales: Mapping[int, Scale]) -> Function:
         form, rank, base = scales[x.argument]
         return power(base, rank.parts[0]) - ONE if form == "power" else rank.parts[0]
 
-    return majorant(p.substitute(above), degree)
+    return majorant(unloaded(p).substitute(above), degree)
 
 
 def nested_bounds(

@@ -2,19 +2,26 @@
 
 A measure gives each value a number that is at least 0. A contract relates the measures of a call's
 arguments, those of its result, and its cost. In its functions, variable(i, k) is measure k of
-argument i, variable(RESULT, k) is that of the result, and variable(t, SCALE) is its scale t. The
-functions are polynomials in these, and in maxima of polynomials in measures.
+argument i, variable(RESULT, k) is that of the result, variable(t, SCALE) is its scale t, and
+variable(i, LOAD) is the work that is left in argument i. The functions are polynomials in these,
+and in maxima of polynomials in measures.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from prover.kernel.algebra.functions import Function, Rational
+from prover.kernel.algebra.functions import Function, Rational, variable
 from prover.rewriting.terms import App, Term
 
 RESULT = 0
 SCALE = 0
+
+
+def quantity(call: int, scale: int = 0) -> Function:
+    """On a path, the cost of a call, or one of its scales."""
+    return variable(-call - 1, scale)
+
 
 Measure = Mapping[str, Function]
 """Its value at each symbol, from the measures of that symbol's arguments. At any other symbol, and

@@ -1,10 +1,10 @@
 """The inequalities of a path, and their derivations.
 
 Every quantity is a real number that is at least 0: variable(x, k) is measure k of the value x,
-variable(−j − 1, 0) the cost of call j, and variable(−j − 1, t) its scale t. A premise is a
-polynomial that is known to be at least 0. A goal follows if it exceeds a sum of products of
-premises, coefficient by coefficient. A maximum counts as one more quantity, and a goal may be split
-by which of its two sides it attains.
+variable(−j − 1, 0) the cost of call j, variable(−j − 1, t) its scale t, and variable(0, n) a load.
+A premise is a polynomial that is known to be at least 0. A goal follows if it exceeds a sum of
+products of premises, coefficient by coefficient. A maximum counts as one more quantity, and a goal
+may be split by which of its two sides it attains.
 """
 
 from collections import Counter
@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal, NamedTuple
 
 from prover.kernel.algebra.functions import (
+    LOAD,
     ONE,
     ZERO,
     Allowance,
@@ -25,19 +26,19 @@ from prover.kernel.algebra.functions import (
     total,
     variable,
 )
-from prover.kernel.contracts.claims import SCALE, Measure, Price, Scale
+from prover.kernel.contracts.claims import SCALE, Measure, Price, Scale, quantity
 from prover.kernel.contracts.paths import Path
 from prover.kernel.errors import Rejected
 from prover.rewriting.terms import Term, Var
 
 Kind = Literal[
-    "quantity", "fact", "price", "above", "below", "lemma", "maximum", "side", "sum", "attained"
+    "quantity", "fact", "price", "above", "below", "lemma", "share", "maximum", "side", "sum", "attained"
 ]
 
 
 class Premise(NamedTuple):
-    """A quantity by its two numbers, a lemma by its place, or something of call `owner`: a fact
-    or a price by its number, or what is known of a scale from above or from below.
+    """A quantity by its two numbers, a lemma or share by its place, or something of call `owner`: a
+    fact or a price by its number, or what is known of a scale from above or from below.
 
     The other kinds are about the maximum at place `owner`: itself, that it is at least its side
     `number`, that it is at most the sum of its sides, and that it is at most that side.
@@ -88,11 +89,6 @@ class Lemma(NamedTuple):
     strict: bool
 
 
-def quantity(call: int, scale: int = 0) -> Function:
-    """The cost of a call, or one of its scales."""
-    return variable(-call - 1, scale)
-
-
 class Inequalities:
     def __init__(self, path: Path, measures: Mapping[int, Measure], allowance: Allowance) -> None:
         self.path, self.measures, self.allowance = path, measures, allowance
@@ -128,6 +124,8 @@ class Inequalities:
         call = self.path.calls[j]
         if x.component == SCALE:
             return quantity(j, x.argument)
+        if x.component == LOAD:
+            return self.path.work.loads[j][x.argument - 1] if self.path.work else ZERO
         term = (call.result, *call.term.args, call.partner and call.partner[1])[x.argument]
         assert term is not None
         return self.measure(term, x.component)
@@ -142,6 +140,8 @@ class Inequalities:
     @property
     def spent(self) -> Function:
         """The cost of the path. A free descent into a condition is charged 1."""
+        if self.path.work:
+            return self.path.work.excess
         state = self.path.state
         calls = (quantity(j).scaled(times) for j, times in Counter(state.uses).items())
         return total([constant(max(state.steps, int(state.descends))), *calls])
@@ -187,6 +187,8 @@ class Inequalities:
                 facts = call.contract.facts.items()
                 yield from (Premise("fact", j, n) for n, fact in facts if fact.case == call.case)
         yield from (Premise("lemma", 0, n) for n in range(len(self.lemmas)))
+        shares = self.path.work.shares if self.path.work else ()
+        yield from (Premise("share", 0, n) for n in range(len(shares)))
 
     def surplus(self, premise: Premise) -> Function:
         """The polynomial that a premise says is at least 0."""
@@ -195,6 +197,9 @@ class Inequalities:
             return variable(j, n)
         if kind == "lemma":
             return self.lemmas[n]
+        if kind == "share":
+            assert self.path.work
+            return self.path.work.shares[n]
         if kind in ("maximum", "side", "sum", "attained"):
             top, sides = of(self.maxima[j]), self.maxima[j].sides
             if kind in ("maximum", "sum"):

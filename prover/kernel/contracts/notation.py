@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
-from prover.kernel.algebra.functions import MAX, VARIABLE, ZERO, Allowance, Function, Piece, of
+from prover.kernel.algebra.functions import LOAD, MAX, VARIABLE, ZERO, Allowance, Function, Piece, of
 from prover.kernel.algebra.syntax import parse_function
 from prover.kernel.contracts.claims import (
     RESULT,
@@ -84,8 +84,8 @@ class Reader:
         for atom in p.atoms():
             if atom.tag not in (VARIABLE, MAX):
                 raise Malformed(f"{what} must be a polynomial, which may have maxima")
-            if atom.tag == MAX and any(x.component == SCALE for x in of(atom).variables()):
-                raise Malformed(f"{what} has a scale inside a maximum")
+            if atom.tag == MAX and any(x.component in (SCALE, LOAD) for x in of(atom).variables()):
+                raise Malformed(f"{what} has a scale or a load inside a maximum")
         return p
 
     def defined(self, value: Json) -> str:
@@ -146,6 +146,9 @@ class Reader:
         def after(i: int, k: int) -> bool:
             return before(i, k) or (i == RESULT and k in self.measures)
 
+        def loaded(in_scope: InScope) -> InScope:
+            return lambda i, k: 1 <= i <= len(call.args) if k == LOAD else in_scope(i, k)
+
         for t, entry in numbered(record.get("scales", {}), "the scales"):
             entry = as_record(entry, "a scale", ["form", "of", "less"], ["base"])
             base = as_rational(entry.get("base", 2), "a base")
@@ -162,7 +165,7 @@ class Reader:
             refunds = [ZERO] * len(contract.cases)
             if "refunds" in entry:
                 texts = as_list(entry["refunds"], "the refunds", len(contract.cases))
-                refunds = [self._polynomial(text, what, after) for text in texts]
+                refunds = [self._polynomial(text, what, loaded(after)) for text in texts]
             for number, factor in numbered(entry.get("credits", {}), "the credits"):
                 if number not in contract.facts or as_rational(factor, "a factor") < 0:
                     raise Rejected("credit", "a refund may only gain a positive multiple of a fact")
@@ -170,7 +173,7 @@ class Reader:
                 self.allowance.spend(len(surplus.terms) + len(refunds[case].terms))
                 refunds[case] += surplus.scaled(as_rational(factor, "a factor"))
             contract.prices[n] = Price(
-                self._polynomial(entry["budget"], what, before), tuple(refunds)
+                self._polynomial(entry["budget"], what, loaded(before)), tuple(refunds)
             )
         return contract
 

@@ -13,6 +13,7 @@ from typing import Literal, NamedTuple
 from prover.kernel.algebra.functions import Allowance, TooLarge
 from prover.kernel.contracts.claims import Contract
 from prover.kernel.contracts.knowledge import Call, Knowledge, Matches, comparing, matching
+from prover.kernel.contracts.loads import Ledger, Move, Work
 from prover.kernel.contracts.plans import Plan, Plans
 from prover.kernel.errors import Rejected
 from prover.rewriting.system import Rule
@@ -70,6 +71,8 @@ class State(NamedTuple):
     endless: bool = False
     """Whether an unfinished call is of an earlier group."""
     trail: tuple[Event, ...] = ()
+    script: tuple[Move, ...] = ()
+    """Kept only for lazy contracts."""
 
 
 Outcome = tuple[State, Term | None]
@@ -83,6 +86,8 @@ class Path(NamedTuple):
     """Call 0 is the one that the path is a run of."""
     excluded: Mapping[Var, frozenset[str]]
     state: State
+    work: Work | None = None
+    """For a lazy contract, if costs are counted and the path has a result."""
 
 
 class Walker:
@@ -117,7 +122,8 @@ class Walker:
                 yield self._path(state, Call(call, contract))
                 continue
             for known, case in self._cases(state.known, contract, result):
-                yield self._path(state._replace(known=known), Call(call, contract, result, case))
+                path = self._path(state._replace(known=known), Call(call, contract, result, case))
+                yield self._loaded(path) if counting else path
 
     def pair_paths(self, pair: Contract) -> Iterator[Path]:
         """A run of its call that ends, and then one of its partner."""
@@ -174,11 +180,33 @@ class Walker:
         for pair in self.pairs:
             assert pair.partner is not None
             patterns = App("", (pair.call, pair.partner))
-            for (first, result), second in permutations(ended, 2):
+            self.allowance.spend(len(ended))
+            fitting = [t for t in ended if t[0].symbol in (pair.call.symbol, pair.partner.symbol)]
+            for (first, result), second in permutations(fitting, 2):
                 self.allowance.spend(patterns.size)
                 if match(patterns, App("", (first, second[0]))) is not None:
                     calls.append(Call(first, pair, result, 0, second))
         return Path(tuple(calls), state.known.excluded, state)
+
+    def _loaded(self, path: Path) -> Path:
+        if self.plans.flow is None:
+            return path
+        ledger = Ledger(self.plans, self.plans.flow, path.calls, path.state.script, self.allowance)
+        work, state = ledger.work(), path.state
+        return Path(tuple(ledger.calls), path.excluded, state._replace(uses=(*ledger.uses,)), work)
+
+    def _logged(self, state: State, *moves: Move) -> State:
+        if self.plans.flow is None:
+            return state
+        self.allowance.spend(len(state.script) // 16)
+        return state._replace(script=(*state.script, *moves))
+
+    def _used(self, state: State, number: int) -> State:
+        return self._logged(state._replace(uses=(*state.uses, number)), number)
+
+    def _made(self, state: State, known: Knowledge, call: Call) -> State:
+        calls = (*known.calls, call)
+        return self._used(state._replace(known=known._replace(calls=calls)), len(calls))
 
     def _cases(
         self, known: Knowledge, contract: Contract, result: Term
@@ -226,7 +254,7 @@ class Walker:
             if made.result is not None and made.term.symbol == term.symbol:  # noqa: SIM102
                 if self._resolve(state, made.term) == term:
                     self.repeated.add(term.symbol)
-                    outcomes.append((state._replace(uses=(*state.uses, number)), made.result))
+                    outcomes.append((self._used(state, number), made.result))
                     return outcomes + self._unfinished(state, term, made.contract, scope)
         choice = self.guide(term, state.known, scope)
         if choice == "unfold":
@@ -237,7 +265,7 @@ class Walker:
         for after, case in (
             self._cases(known, contract, result) if contract and by_cases else [(known, None)]
         ):
-            outcomes.append((_made(state, after, Call(term, contract, result, case)), result))
+            outcomes.append((self._made(state, after, Call(term, contract, result, case)), result))
         return outcomes + self._unfinished(state, term, contract, scope)
 
     def _applicable(self, use: Use, call: App, scope: Scope) -> Contract | None:
@@ -255,7 +283,7 @@ class Walker:
         """A call that is known to end can be run to its end, at no less cost."""
         if not scope.partial or contract in self.ending:
             return []
-        state = _made(state, state.known, Call(call, contract))
+        state = self._made(state, state.known, Call(call, contract))
         if contract in self.earlier:
             return [(state._replace(endless=True), None)]
         return [(state._replace(descends=state.descends or scope.in_condition), None)]
@@ -267,7 +295,7 @@ class Walker:
             raise TooLarge(f"calls are unfolded more than {MAX_DEPTH} deep")
         scope = scope._replace(unfolding=(*scope.unfolding, call))
         outcomes: list[Outcome] = []
-        states = [state]
+        states = [self._logged(state, "unfold")]
         for otherwise in (False, True):
             rules = [rule for rule in self.plans.rules(call.symbol) if rule.otherwise == otherwise]
             for state in states:
@@ -275,7 +303,7 @@ class Walker:
                     outcomes += self._apply(state, call, rule, rules, scope)
             for rule in rules:
                 states = self._after(states, call, rule, scope, must_fail=True)
-        return outcomes + [(state, call) for state in states]
+        return outcomes + [(self._logged(state, "stuck"), call) for state in states]
 
     def _apply(
         self, state: State, call: App, rule: Rule, rules: Sequence[Rule], scope: Scope
@@ -294,14 +322,14 @@ class Walker:
             yield from ((after, None) for after in with_failures(state, "unfinished"))
         for state, sigma in attempt.held:
             for after in with_failures(state, "holds"):
-                paid = after._replace(steps=after.steps + rule.cost)
+                paid = self._logged(after._replace(steps=after.steps + rule.cost), "applies")
                 for end, values in self._evaluate(paid, self.plans.of(rule.rhs), sigma, scope):
                     yield end, None if values is None else values[0]
 
     def _attempt(self, state: State, call: App, rule: Rule, scope: Scope) -> "Attempt":
         found, failures = self._matching(state.known, rule.lhs, call, {})
         attempt = Attempt([], [], [], [state._replace(known=known) for known in failures])
-        state = self._past_toll(state, rule)
+        state = self._begun(state, rule)
         held = [(state._replace(known=known), sigma) for known, sigma in found]
         scope = scope._replace(in_condition=True) if rule.conditions else scope
         for condition in rule.conditions:
@@ -309,7 +337,7 @@ class Walker:
             plan = self.plans.of(condition.term) if reduces else self.plans.of(*condition)
             before, held = held, []
             for state, sigma in before:
-                for after, values in self._evaluate(state, plan, sigma, scope):
+                for after, values in self._evaluate(self._logged(state, "asks"), plan, sigma, scope):
                     if values is None:
                         attempt.unfinished.append(after)
                         continue
@@ -322,13 +350,14 @@ class Walker:
                         good, failures = sides if condition.relation == "joins" else sides[::-1]
                         found = [(known, sigma) for known in good]
                     held += [(after._replace(known=known), tau) for known, tau in found]
-                    attempt.failed.extend(after._replace(known=known) for known in failures)
-        attempt.held.extend(held)
+                    failed = self._logged(after, "fails")
+                    attempt.failed.extend(failed._replace(known=known) for known in failures)
+        attempt.held.extend((self._logged(state, "holds"), sigma) for state, sigma in held)
         return attempt
 
-    def _past_toll(self, state: State, rule: Rule) -> State:
+    def _begun(self, state: State, rule: Rule) -> State:
         toll = self.plans.tolls.get(rule.number)
-        return state._replace(steps=state.steps + toll) if toll else state
+        return self._logged(state._replace(steps=state.steps + toll) if toll else state, rule)
 
     def _matching(
         self, known: Knowledge, pattern: Term, value: Term, given: Substitution
@@ -370,15 +399,19 @@ class Walker:
         return [after for state in rough for after in self._estimate(state, call, rule, scope)]
 
     def _estimate(self, state: State, call: App, rule: Rule, scope: Scope) -> Iterator[State]:
-        """An attempt costs at most the budgets of all its calls, whatever their results are."""
+        """An attempt costs at most the budgets of all its calls, whatever their results are.
+
+        A call that is known to end has some result, even if the attempt does not get to it.
+        """
         found, failures = matching(state.known, rule.lhs, call, {}, self.allowance)
         yield from (state._replace(known=known) for known in failures)
-        state, scope = self._past_toll(state, rule), scope._replace(estimating=True)
+        state, scope = self._begun(state, rule), scope._replace(estimating=True)
         for known, given in found:
             after, sigma = _noted(state._replace(known=known), scope, rule, "may fail"), dict(given)
             for condition in rule.conditions:
                 reduces = condition.relation == "reduces"
                 plan = self.plans.of(condition.term) if reduces else self.plans.of(*condition)
+                after = self._logged(after, "asks")
                 for slot, pattern, _ in plan.calls:
                     term = self._resolve(after, self.plans.instance(pattern, sigma))
                     assert isinstance(term, App)
@@ -387,19 +420,22 @@ class Walker:
                         Use(None) if choice == "unfold" else choice, term, scope
                     )
                     known, (sigma[slot],) = after.known.fresh(1)
-                    after = _made(after, known, Call(term, contract))
+                    ends = contract is not None and contract in self.ending and not contract.shapes
+                    made = Call(term, contract, sigma[slot], 0) if ends else Call(term, contract)
+                    after = self._made(after, known, made)
                 for x in subterms(condition.pattern):
                     if isinstance(x, Var) and x not in sigma:
                         known, (sigma[x],) = after.known.fresh(1)
                         after = after._replace(known=known)
-            yield after
+            yield self._logged(after, "fails")
 
     def _costliest(self, states: list[State]) -> list[State]:
         """Of two states that know the same, one that costs no more in any respect is dropped."""
 
         def covers(a: State, b: State) -> bool:
             self.allowance.spend(1 + len(b.uses))
-            return a.steps >= b.steps and Counter(a.uses) >= Counter(b.uses)
+            continues = a.script[: len(b.script)] == b.script
+            return continues and a.steps >= b.steps and Counter(a.uses) >= Counter(b.uses)
 
         kept: dict[Hashable, list[State]] = {}
         for state in states:
@@ -415,11 +451,6 @@ class Attempt(NamedTuple):
     failed: list[State]
     unfinished: list[State]
     unmatched: list[State]
-
-
-def _made(state: State, known: Knowledge, call: Call) -> State:
-    calls = (*known.calls, call)
-    return state._replace(known=known._replace(calls=calls), uses=(*state.uses, len(calls)))
 
 
 def _noted(

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from prover.kernel.contracts.copying import Flow
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import App, Substitution, Term, Var, subterms
 
@@ -24,11 +25,14 @@ class Plans:
     """The rules of a symbol come in the given order, and those not in it by their numbers.
 
     A rule's toll is paid whenever its left-hand side matches, whether or not the attempt succeeds.
+    With a `flow`, the contracts are lazy.
     """
 
-    def __init__(self, system: System, order: Sequence[int], tolls: Mapping[int, int]) -> None:
+    def __init__(
+        self, system: System, order: Sequence[int], tolls: Mapping[int, int], flow: Flow | None
+    ) -> None:
         place = {number: i for i, number in enumerate(order)}
-        self.system, self.tolls = system, tolls
+        self.system, self.tolls, self.flow = system, tolls, flow
         self._rules = {
             f: sorted(rules, key=lambda rule: (place.get(rule.number, len(order)), rule.number))
             for f, rules in system.defined.items()

@@ -137,7 +137,7 @@ class _Reader:
         return lambda text, what: parse_function(
             as_text(text, what),
             what,
-            lambda i, k: first <= i <= last and k <= self.dimension,
+            lambda i, k: first <= i <= last and 0 <= k <= self.dimension,
             self.allowance,
         )
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from prover.kernel.algebra.functions import Allowance, TooLarge
 from prover.kernel.contracts.bound import measure_bounds
 from prover.kernel.contracts.claims import Contract
-from prover.kernel.contracts.copying import tolls
+from prover.kernel.contracts.copying import Flow, inspected, tolls
 from prover.kernel.contracts.groups import lowers_budget
 from prover.kernel.contracts.paths import Guide, Walker
 from prover.kernel.contracts.plans import Plans
@@ -45,7 +45,7 @@ class Functional(NamedTuple):
 
 
 class Analysis:
-    def __init__(self, task: Task, wanted: Collection[str]) -> None:
+    def __init__(self, task: Task, wanted: Collection[str], lazy: bool = False) -> None:
         """`wanted` is closed under calls."""
         self.task, self.system = task, task.system
         system, options = task.system, task.options
@@ -69,6 +69,7 @@ class Analysis:
             system,
             [rule.number for rule in system.rules],
             tolls(system) if options["tolls"] else {},
+            Flow(system, list(system.rules)) if lazy else None,
         )
         grain: Grain = "size" if task.goal == "derivational" else options["measures"]
         self.measures = Measures(system, self.types, grain)
@@ -217,9 +218,7 @@ class Analysis:
         lower = max(self.task.known().lowers.get(f, polynomial(0)) for f in symbols)
         if not all(map(_is_general, roots)):
             lower = polynomial(0)
-        if lower.kind == "infinite" or (
-            self.plans.tolls and not self.functional.issuperset(symbols)
-        ):
+        if lower.kind == "infinite" or not self._may_copy(symbols):
             return False
         rules: tuple[int, ...] | None = None
         for manner in manners:
@@ -269,6 +268,13 @@ class Analysis:
         self.stuck.append(Stuck(symbols, rules or ()))
         return False
 
+    def _may_copy(self, symbols: Sequence[str]) -> bool:
+        """Tolls and loads pay only for copies that have the value of the original."""
+        if self.plans.flow:
+            reached = reachable(self.calls, symbols)
+            return self.functional.issuperset(inspected(self.system, reached))
+        return not self.plans.tolls or self.functional.issuperset(symbols)
+
     def _explored(
         self,
         roots: list[App],
@@ -282,6 +288,7 @@ class Analysis:
         guards = symbols(*(a for rule in rules for a in evaluated(rule)[:-1]))
         exacting = [(UNFOLDINGS[0], 100)] * any(f in own for f in guards)
         rougher = [(unfolding, manner.detail) for unfolding in UNFOLDINGS]
+        rougher[2:2] = [(UNFOLDINGS[0], 0)] * (not exacting)
         for unfolding, detail in exacting + rougher[: 1 if manner.unrolling else None]:
             cluster = self._cluster(pairs)
             work = LITTLE_WORK if unfolding and self._is_finite(roots[0].symbol) else manner.work

@@ -9,10 +9,11 @@ from functools import partial
 from itertools import combinations_with_replacement, islice, product
 from math import comb
 
-from prover.kernel.algebra.functions import VARIABLE, Atom, Monomial, TooLarge, Variable
+from prover.kernel.algebra.functions import LOAD, VARIABLE, Atom, Monomial, TooLarge, Variable
 from prover.kernel.contracts.claims import SCALE, Contract
 from prover.rewriting.graphs import reachable
 from prover.search.contracts.context import Cluster, contract_of
+from prover.search.contracts.copies import Copies
 from prover.search.contracts.derivations import Route, divisions
 from prover.search.contracts.ranks import Ranking
 
@@ -25,14 +26,14 @@ Owned = tuple[Contract, Atom]
 
 
 class Budgets:
-    def __init__(self, cluster: Cluster, ranking: Ranking) -> None:
-        self.cluster, self.ranking = cluster, ranking
+    def __init__(self, cluster: Cluster, ranking: Ranking, copies: Copies) -> None:
+        self.cluster, self.ranking, self.copies = cluster, ranking, copies
 
     def monomials(self, degree: int) -> dict[Contract, list[Monomial]]:
         """Raises TooLarge."""
         cluster = self.cluster
         linear: dict[Contract, list[Monomial]] = {
-            c: [(), *((x,) for x in self._variables(c) if degree or self._is_constant(x))]
+            c: [(), *((x,) for x in self._variables(c) if degree or self._is_constant(x) or _is_load(x))]
             for c in cluster.contracts
         }
         if degree <= 1:
@@ -62,7 +63,8 @@ class Budgets:
                     for part, _ in divisions(grown)
                     for more in _up_to(counters, degree - len(part))
                 } | set(_up_to(counters, degree))
-            found[c] = linear[c] + sorted(m for m in products if 1 < len(m) <= degree)
+            kept = (m for m in products if 1 < len(m) <= degree and sum(map(_is_load, m)) <= 1)
+            found[c] = linear[c] + sorted(kept)
             if len(found[c]) > MOST_MONOMIALS:
                 raise TooLarge("a template has too many terms")
         return found
@@ -75,7 +77,8 @@ class Budgets:
         return [Variable(VARIABLE, t, SCALE) for t, scale in scales if scale.form == "difference"]
 
     def _variables(self, contract: Contract) -> list[Variable]:
-        return self.cluster.arguments(contract) + self._differences(contract)
+        measures = self.cluster.arguments(contract)
+        return measures + self._differences(contract) + self.copies.loads[contract]
 
     def _sources(self, route: Route) -> dict[Atom, list[Atom]]:
         """For each quantity of the route's arguments, the variables that it is part of."""
@@ -106,12 +109,16 @@ class Budgets:
         flow: dict[Owned, list[Owned]] = {}
         for route in self.cluster.routes:
             for j in self.cluster.recursion(route):
-                if route.path.calls[j].result is None:
-                    for x in self._variables(callee := contract_of(route, j)):
+                for x in self._variables(callee := contract_of(route, j)):
+                    if _is_load(x) or route.path.calls[j].result is None:
                         needs = self._needs(route, filter(None, route.monomial(j, (x,)).terms), 2)
                         sources = flow.setdefault((callee, x), [])
                         sources += [(contract_of(route), y) for m in needs for y in m]
         return {x: list(dict.fromkeys(sources)) for x, sources in flow.items()}
+
+
+def _is_load(x: Atom) -> bool:
+    return isinstance(x, Variable) and x.component == LOAD
 
 
 def _fed_by(flow: dict[Owned, list[Owned]], owner: Contract, by: Contract, x: Atom) -> list[Atom]:

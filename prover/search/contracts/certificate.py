@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from prover.kernel.algebra.functions import Function, of
+from prover.kernel.algebra.functions import LOAD, Function, of
 from prover.kernel.algebra.syntax import write_function
 from prover.kernel.contracts.bound import basic_bound
 from prover.kernel.contracts.claims import SCALE, Contract
+from prover.kernel.contracts.copying import inspected
 from prover.kernel.contracts.inequalities import Argument, Derivation, Premise, Split, leaves
 from prover.kernel.contracts.paths import Choice
 from prover.kernel.fields import Json
@@ -47,6 +48,8 @@ class _Writer:
         ]
         if analysis.plans.tolls:
             self._keep_functional(symbols)
+        if analysis.plans.flow:
+            self._keep_functional(inspected(analysis.system, reachable(analysis.calls, symbols)))
         while self.waiting:
             match self.waiting.pop():
                 case Cluster() as cluster if id(cluster) not in self.kept:
@@ -103,7 +106,7 @@ class _Writer:
         for x in (x for p in functions for x in p.variables()):
             if x.component == SCALE:
                 self.waiting.append((contract, x.argument))
-            else:
+            elif x.component != LOAD:
                 self.measures.add(x.component)
         for route in routes:
             for attained, derivation in leaves(route.goals.get(n, ())):
@@ -123,7 +126,7 @@ class _Writer:
             elif kind in OF_MAXIMA:
                 self.maxima.setdefault(route, {}).setdefault(j, len(self.maxima[route]))
                 self.measures.update(x.component for x in of(route.known.maxima[j]).variables())
-            elif kind not in ("lemma", "quantity"):
+            elif kind not in ("lemma", "quantity", "share"):
                 self.waiting.append((contract_of(route, j), n))
 
     def proof(self) -> Json:
@@ -135,6 +138,7 @@ class _Writer:
         return {
             "kind": "contracts",
             **({"tolls": True} if self.analysis.plans.tolls else {}),
+            **({"lazy": True} if self.analysis.plans.flow else {}),
             "order": [rule.number for rule in self.analysis.system.rules],
             "measures": {
                 str(k): {c: write_function(p) for c, p in definitions[k].items()}

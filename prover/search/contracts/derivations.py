@@ -21,6 +21,7 @@ from prover.kernel.algebra.functions import (
     of,
     total,
 )
+from prover.kernel.contracts.claims import quantity
 from prover.kernel.contracts.inequalities import (
     Argument,
     Derivation,
@@ -28,7 +29,6 @@ from prover.kernel.contracts.inequalities import (
     Lemma,
     Premise,
     about_maximum,
-    quantity,
 )
 from prover.search.contracts.solver import LinearProgram, Solution
 

@@ -7,7 +7,6 @@ Callers get several prices to choose from. Where recursive calls are nested, a r
 quadratic in the result, which the outer call then spends.
 """
 
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
@@ -15,6 +14,7 @@ from itertools import combinations_with_replacement
 from typing import NamedTuple
 
 from prover.kernel.algebra.functions import (
+    LOAD,
     VARIABLE,
     ZERO,
     Function,
@@ -25,12 +25,14 @@ from prover.kernel.algebra.functions import (
     of,
     total,
 )
-from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Form, Price
-from prover.kernel.contracts.inequalities import Premise, quantity
+from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Form, Price, quantity
+from prover.kernel.contracts.inequalities import Premise
 from prover.search.contracts.budgets import Budgets
 from prover.search.contracts.context import Cluster, contract_of
+from prover.search.contracts.copies import Copies
 from prover.search.contracts.derivations import Route, Template, demand, value
 from prover.search.contracts.maxima import has_maximum
+from prover.search.contracts.phases import find_phases
 from prover.search.contracts.ranks import (
     Ranking,
     add_scale,
@@ -56,10 +58,14 @@ class Aim(NamedTuple):
 def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
     for rank in ranking.differences:
         add_scale(cluster, "difference", rank)
-    budgets = Budgets(cluster, ranking)
+    budgets = Budgets(cluster, ranking, Copies(cluster))
     with suppress(TooLarge):
-        for degree in aim.degrees:
-            if _Prices(cluster, budgets.monomials(degree), degree, aim).find():
+        # A load grows with each round, and so adds to the degree.
+        more = any(budgets.copies.loads.values()) and bool(aim.degrees)
+        for degree in range(aim.degrees.start, aim.degrees.stop + more):
+            if degree == max(3, aim.degrees.start) and find_phases(budgets):
+                return True
+            if _Prices(budgets, budgets.monomials(degree), degree, aim).find():
                 with suppress(TooLarge):
                     _logarithm(cluster, budgets, degree - 1, aim)
                 with suppress(TooLarge):
@@ -79,7 +85,7 @@ def _without_sums(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> 
     if aim.for_callers and any(used):
         monomials = budgets.monomials(degree)
         kept = {c: [m for m in own if sums[c].isdisjoint(m)] for c, own in monomials.items()}
-        _Prices(cluster, kept, degree, aim._replace(for_callers=False)).find()
+        _Prices(budgets, kept, degree, aim._replace(for_callers=False)).find()
 
 
 def _times(monomials: Mapping[Contract, list[Monomial]], t: int) -> dict[Contract, list[Monomial]]:
@@ -93,7 +99,7 @@ def _scaled(
     """The solvable program of least degree with the scale t. If there is none, t is removed."""
     with suppress(TooLarge):
         for degree in degrees:
-            prices = _Prices(cluster, _times(budgets.monomials(degree), t), degree, aim)
+            prices = _Prices(budgets, _times(budgets.monomials(degree), t), degree, aim)
             if prices.least is not None:
                 return prices
     remove_scale(cluster, t)
@@ -113,13 +119,16 @@ def _logarithm(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> Non
 def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:
     """k recursive calls on a path suggest the base k. Arguments that grow need more."""
     below = inherited_bases(cluster)
-    calls = [
-        sum(map(route.path.state.uses.count, cluster.recursion(route))) for route in cluster.routes
-    ]
-    least = max(2, *below, *calls)
+    growths = {max(2, *below, budgets.copies.growth(route)) for route in cluster.routes}
+    bases = sorted(base for base in growths if not isinstance(base, float))
+    if len(bases) < len(growths):
+        return False
+    # The route with the most calls may be one on which they all cost nothing.
+    by_cases = any(contract.shapes for contract in cluster.contracts)
+    bases = [*bases[-1 - by_cases :], bases[-1] + 1, 2 * bases[-1], 4 * bases[-1]]
     for strict in (False, True):
         if rank := scale_rank(cluster, "power", strict):
-            for base in (least, least + 1, 2 * least, 4 * least) if strict else (max(below),):
+            for base in bases if strict else (max(below),):
                 t = add_scale(cluster, "power", rank, base)
                 if prices := _scaled(cluster, budgets, "power", t, range(aim.degrees.stop), aim):
                     return prices.find()
@@ -128,9 +137,10 @@ def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:
 
 class _Prices:
     def __init__(
-        self, cluster: Cluster, monomials: Mapping[Contract, list[Monomial]], degree: int, aim: Aim
+        self, budgets: Budgets, monomials: Mapping[Contract, list[Monomial]], degree: int, aim: Aim
     ) -> None:
-        self.cluster, self.aim = cluster, aim
+        self.cluster = cluster = budgets.cluster
+        self.aim, self.hypotheses = aim, budgets.copies.hypotheses
         self.program = program = LinearProgram(cluster.seconds_left)
         self.budgets = {c: {program.unknown(): of(*m) for m in own} for c, own in monomials.items()}
         self.cases: dict[tuple[Contract, int | None], Template] = {}
@@ -206,9 +216,8 @@ class _Prices:
         return all(x.component in self.cluster.constant for x in of(*m).variables())
 
     def _goal(self, route: Route) -> Iterator[tuple[int, Rational, Function]]:
-        uses = Counter(route.path.state.uses)
-        factors = {0: 1} | {j: -uses[j] for j in self.cluster.recursion(route)}
-        own = total(quantity(j).scaled(uses[j]) for j in factors if j)
+        factors = {0: 1, **{j: -k for j, k in self.hypotheses[route].items()}}
+        own = total(quantity(j).scaled(k) for j, k in self.hypotheses[route].items())
         yield UNIT, -1, route.known.spent - own
         for j, factor in factors.items():
             for u, p in self.cases[contract_of(route, j), route.path.calls[j].case].items():
@@ -231,6 +240,8 @@ class _Prices:
                 weight *= {"difference": 45, "logarithm": 7, "power": 1000}[
                     contract.scales[x.argument].form
                 ]
+            elif x.component == LOAD:
+                weight *= 60
             elif x.component in self.cluster.constant:
                 weight *= 1.1
             else:
@@ -292,10 +303,7 @@ class _Prices:
             if u in solution:
                 self.cluster.credits.setdefault((contract, n), {})[fact] = solution[u]
         for route, own in self.demands.items():
-            uses = route.path.state.uses
-            induction = [
-                (uses.count(j), (Premise("price", j, n),)) for j in self.cluster.recursion(route)
-            ]
+            induction = [(k, (Premise("price", j, n),)) for j, k in self.hypotheses[route].items()]
             route.goals[n] = (*induction, *own.derivation(solution))
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from prover.kernel.algebra.functions import TooLarge
-from prover.kernel.contracts import check_proof, restricted
-from prover.kernel.contracts.copying import copies
+from prover.kernel.contracts import check_proof, may_copy, restricted
+from prover.kernel.contracts.copying import RESULT, Flow, copies
 from prover.kernel.errors import Rejected
 from prover.kernel.growth import INFINITE, polynomial
 from prover.rewriting.calls import call_components, call_graph
-from prover.rewriting.classify import classify, is_cctrs
+from prover.rewriting.classify import is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
@@ -25,11 +25,37 @@ VAGUE = ("finite", "infinite")
 
 
 def search(task: Task) -> Iterator[Found | Stuck]:
-    wanted = _wanted(task)
-    if not wanted:
-        return
-    # What is known of the cost says nothing of its logarithm.
-    analysis = Analysis(replace(task, known=Known) if task.options["tolls"] else task, wanted)
+    system, calls = task.system, call_graph(task.system)
+    apart = _apart(task)
+    wanted = set(reachable(calls, apart))
+    if task.options["tolls"]:
+        # What is known of the cost says nothing of its logarithm.
+        task = replace(task, known=Known)
+    elif system.evaluation == "full" and wanted:
+        plain = set(reachable(calls, _copy_free(system, wanted).intersection(apart)))
+        if plain != wanted and may_copy(system):
+            lazy = Analysis(task, wanted, lazy=True)
+            yield from _contracts(lazy)
+            plain = set() if _subsumes(lazy, plain) else plain
+        wanted = plain
+    if wanted:
+        yield from _contracts(Analysis(task, wanted))
+
+
+def _subsumes(lazy: Analysis, plain: set[str]) -> bool:
+    """Whether these symbols, which copy no call among themselves, lost nothing to the others."""
+    system = lazy.system
+    assert lazy.plans.flow
+    own = Flow(system, [rule for f in plain for rule in system.defined[f]]).slots
+    return all(
+        lazy.contracts[general(system, f)]
+        and lazy.plans.flow.slots.get((f, RESULT)) == own.get((f, RESULT))
+        for f in plain
+    )
+
+
+def _contracts(analysis: Analysis) -> Iterator[Found | Stuck]:
+    task = analysis.task
     pause, reported = PAUSE, 0
     due = time.monotonic() + pause
 
@@ -57,33 +83,24 @@ def search(task: Task) -> Iterator[Found | Stuck]:
         raise OutOfTime
 
 
-def _wanted(task: Task) -> set[str]:
-    """The symbols whose bounds are still apart, and all that they call."""
+def _apart(task: Task) -> list[str]:
+    """The symbols whose bounds the attempt may improve."""
     system, known = task.system, task.known()
-    calls = call_graph(system)
     if task.options["tolls"]:
-        vague = (f for f in system.start_symbols if known.uppers.get(f, INFINITE).kind in VAGUE)
-        applies = (task.goal, system.evaluation) == ("runtime", "full") and classify(
-            system
-        ) == "strong-cctrs"
-        return set(reachable(calls, vague)) if applies else set()
+        vague = [f for f in system.start_symbols if known.uppers.get(f, INFINITE).kind in VAGUE]
+        return vague if task.goal == "runtime" and may_copy(system) else []
     if task.goal == "derivational":
-        return set(calls) if system.evaluation == "innermost" else set()
+        return list(system.defined) if system.evaluation == "innermost" else []
     apart = [
         f
         for f in system.start_symbols
         if f not in known.uppers
         or (known.uppers[f] != known.lowers.get(f) and known.uppers[f] > polynomial(0))
     ]
-    if (
-        task.options["measures"] == "positions"
-    ):  # They give no linear bound, and seldom a tight one.
-        apart = [f for f in apart if f not in known.uppers or known.uppers[f].kind != "polynomial"]
-    wanted = set(reachable(calls, apart))
-    if system.evaluation == "full":
-        wanted = _copy_free(system, wanted)
-        return set(reachable(calls, wanted.intersection(apart)))
-    return wanted
+    if task.options["measures"] == "positions":
+        # They give no linear bound, and seldom a tight one.
+        return [f for f in apart if f not in known.uppers or known.uppers[f].kind != "polynomial"]
+    return apart
 
 
 def _copy_free(system: System, wanted: set[str]) -> set[str]:
