@@ -16,6 +16,7 @@ UNCOVERED_STEPS = {
     "lemma": "a loop that cites a lemma",
     "leave": "a loop that leaves an attempt to run out",
     "finish": "a loop that leaves a term to run out",
+    "ahead": "a loop that looks ahead",
 }
 
 

@@ -12,6 +12,7 @@ from prover.kernel.fields import Json, as_mapping, as_record
 from prover.kernel.growth import INFINITE, Base, Growth, exponential, logarithmic
 from prover.kernel.lower.counts import Count, bits, constant
 from prover.kernel.lower.families import (
+    DELAYED,
     LIVE,
     TRIED,
     VAGUE,
@@ -132,7 +133,7 @@ def check_lower(system: System, goal: Goal, proof: Json) -> LowerBound:
 
 def check_start(families: Families, goal: Goal, start: Node) -> None:
     system = families.system
-    if start.flags & (TRIED | VAGUE):
+    if start.flags & (TRIED | VAGUE | DELAYED):
         raise Rejected("start", "a start term is written out, and has all its rules yet to try")
     if goal == "runtime":
         if not is_basic(start):
@@ -213,8 +214,9 @@ def check_loop(theory: Theory, value: Json) -> LowerBound:
 
     loop = Loop(follow(start, 0, record["stem"]), follow(term, parameters, record["cycle"]))
     cycle = loop.cycle
+    paid = (event.cost for event in cycle.events if not event.ahead)
     if not cycle.descends and not any(
-        is_at_least(event.cost, constant(1), cycle.named, families.meter) for event in cycle.events
+        is_at_least(cost, constant(1), cycle.named, families.meter) for cost in paid
     ):
         raise Rejected("progress", "the loop may cost nothing, and enters no condition")
     return LowerBound(INFINITE, start, loop, theory)
@@ -237,6 +239,8 @@ def check_halving(theory: Theory, value: Json) -> LowerBound:
     theory.prove([record["lemma"]], halving=True)
     number, lemma, step = len(theory.lemmas) - 1, theory.lemmas[-1], theory.cases[-1][-1]
     uses = [event for event in step.events if event.kind == "lemma" and event.number == number]
+    if any(event.ahead for event in uses):
+        raise Rejected("half", "a member that is only looked ahead at is not paid for")
     if any((event.before, event.after) != (lemma.term, lemma.result) for event in uses):
         raise Rejected("half", "the member 2n + 1 may rest on the member n alone")
     cost, size = read_count(record["cost"], (0,), meter), families.size(lemma.term)

@@ -9,11 +9,15 @@ Families are built in a normal form, by equations that hold for all values of th
     wᵉ(wᵈ(t)) = wᵉ⁺ᵈ(t)          (av)ᵉ(a(t)) = a((va)ᵉ(t))
 
 So symbols come to the top, where rules can see them. Equal nodes are shared: `is` compares them.
+
+A *delay* ⟨e⟩t stands for a term that reduces to t at a cost of at least e, and ⟨0⟩t is t. It is
+held as a call of a symbol that no system has, with a numeral for e as its first argument.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
+from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, times, total, weight
 from prover.kernel.lower.limits import Meter
 from prover.rewriting.system import System
@@ -32,6 +36,9 @@ VAGUE = 16
 """The unknown: some term, and at each occurrence perhaps another one."""
 OPEN = 32
 """A hole that belongs to no iteration."""
+DELAYED = 64
+
+DELAY, TICK, NOUGHT = "\0delay", "\0tick", "\0nought"
 
 
 class Node:
@@ -72,6 +79,7 @@ class Application(Node):
 
     def __init__(self, symbol: str, args: tuple[Node, ...], tried: int, rigid: bool) -> None:
         Node.__init__(self, (0 if rigid else LIVE) | (TRIED if tried else 0), args)
+        self.flags |= DELAYED if symbol == DELAY else 0
         self.symbol = symbol
         self.tried = tried
         self.rigid = rigid
@@ -107,7 +115,7 @@ class Families:
         self.innermost = system.evaluation == "innermost"
         self.all_rules = {
             f: sum(1 << rule.number for rule in rules) for f, rules in system.defined.items()
-        }
+        } | {DELAY: 1}
         self._variables: dict[int, Variable] = {}
         self._applications: dict[tuple[str, tuple[Node, ...], int], Application] = {}
         self._iterations: dict[tuple[Word, Count, Node], Iteration] = {}
@@ -166,6 +174,15 @@ class Families:
         node = self._iterations.setdefault((word, exponent, base), Iteration(word, exponent, base))
         return self.plug(top, node)
 
+    def delay(self, cost: Count, node: Node) -> Node:
+        """⟨e⟩t, for a polynomial e with natural coefficients."""
+        if not cost:
+            return node
+        if self.innermost or not self.system.signature.keys().isdisjoint((DELAY, TICK, NOUGHT)):
+            raise Rejected("delay", "only full rewriting leaves a call for later")
+        numeral = self.iterate((self.apply(TICK, (self.hole,)),), cost, self.apply(NOUGHT))
+        return self.apply(DELAY, (numeral, node))
+
     def label(self, term: Term, bindings: Bindings) -> Node:
         """label(t)σ."""
         if term not in self._postfix:
@@ -186,6 +203,8 @@ class Families:
         def visit(t: Node, args: list[Node]) -> Node:
             self.meter.spend(1)
             if isinstance(t, Application):
+                if t.symbol == DELAY and args and not args[0].args:
+                    return args[1]
                 return self.apply(t.symbol, tuple(args), t.tried) if args else t
             if isinstance(t, Iteration):
                 word = tuple(a for a in args[:-1] if isinstance(a, Application))
@@ -201,7 +220,7 @@ class Families:
         while pairs:
             p, t = pairs.pop()
             if isinstance(p, Var):
-                if p.name in bindings and (bindings[p.name] is not t or t.flags & VAGUE):
+                if p.name in bindings and (bindings[p.name] is not t or t.flags & (VAGUE | DELAYED)):
                     return False
                 bindings[p.name] = t
             elif isinstance(t, Application) and t.symbol == p.symbol:
@@ -273,6 +292,17 @@ class Families:
             return min(2, sum(args) + in_letters + (t is variable))
 
         return fold(node, visit, VARIABLE) > 1
+
+
+def delayed(node: Node) -> tuple[Count, Node] | None:
+    """e and t, if the node is ⟨e⟩t."""
+    if not (isinstance(node, Application) and node.symbol == DELAY):
+        return None
+    cost, numeral = Count(), node.args[0]
+    while numeral.args:
+        cost += numeral.exponent if isinstance(numeral, Iteration) else 1
+        numeral = numeral.args[-1]
+    return cost, node.args[1]
 
 
 def fold(node: Node, visit: Callable[[Node, list[T]], T], only: int = 0) -> T:

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import Json, as_integer, as_mapping, as_record, as_text
 from prover.kernel.lower.counts import Count, constant, is_nonnegative, parameter
-from prover.kernel.lower.families import VAGUE, Families, Node
+from prover.kernel.lower.families import DELAYED, VAGUE, Families, Node
 from prover.kernel.lower.limits import Meter
 from prover.kernel.lower.notation import (
     read_count,
@@ -33,6 +33,9 @@ FIELDS = {
     "leave": [],
     "stuck": ["at"],
     "finish": ["at"],
+    "ahead": ["at"],
+    "delay": ["cost"],
+    "force": ["at"],
     "lemma": ["at", "lemma", "values", "terms", "outputs"],
 }
 
@@ -192,10 +195,20 @@ class Replay(Reduction):
                 self.stuck(read_position(record["at"], meter))
             elif kind == "finish":
                 self.finish(read_position(record["at"], meter))
+            elif kind == "ahead":
+                self.look_ahead(read_position(record["at"], meter))
+            elif kind == "delay":
+                cost = read_natural(record["cost"], self.scope, meter)
+                if not is_at_least(self.delay(cost), cost, self.named, meter):
+                    raise Rejected("delay", "a delay may cost less than is claimed")
+            elif kind == "force":
+                self.force(read_position(record["at"], meter))
             elif kind == "lemma":
                 self._lemma(record)
             else:
                 {"holds": self.holds, "fails": self.fails, "leave": self.leave}[kind]()
+        if self.outlooks:
+            raise Rejected("outlook", "the steps end while they look ahead")
         self.theory.runs_out |= self.runs_out
 
     def instance(self, term: Node, values: Mapping[int, Count], terms: Sequence[Node]) -> Node:
@@ -204,8 +217,8 @@ class Replay(Reduction):
         self.need_values(*terms)
         self.theory.runs_out |= self.runs_out
         for x, image in enumerate(terms):
-            if image.flags & VAGUE and families.repeats(term, families.variable(x)):
-                raise Rejected("unknown", "a repeated variable cannot stand for the unknown")
+            if image.flags & (VAGUE | DELAYED) and families.repeats(term, families.variable(x)):
+                raise Rejected("unknown", "a repeated variable must stand for one term")
         return families.substitute(term, values, terms)
 
     def _lemma(self, record: Mapping[str, Json]) -> None:

@@ -61,7 +61,7 @@ def read_natural(value: Json, scope: Container[int], meter: Meter) -> Count:
 def read_family(
     value: Json, scope: Container[int], families: Families, vague: bool = False
 ) -> Node:
-    """With `vague`, the unknown may be written too."""
+    """With `vague`, the unknown and delays may be written too."""
     stack: list[Node] = []
 
     def take(number: int) -> tuple[Node, ...]:
@@ -76,6 +76,9 @@ def read_family(
             stack.append(families.unknown)
         elif isinstance(token, int):
             stack.append(families.variable(read_index(token, "a variable")))
+        elif vague and isinstance(token, dict) and "delay" in token:
+            cost = read_natural(as_record(token, "a delay", ["delay"])["delay"], scope, families.meter)
+            stack.append(families.delay(cost, as_closed(*take(1))))
         elif isinstance(token, dict) and "times" in token:
             record = as_record(token, "an iteration", ["times", "letters"])
             *letters, base = take(as_integer(record["letters"], "a word's length", 1, INDEX) + 1)

@@ -3,16 +3,28 @@
 Trying a conditional rule opens an attempt: the reduction goes on in the first condition, until
 that holds, fails or is left. Attempts nest, so the open ones form a stack.
 
+Under full rewriting it may *look ahead*: reduce a copy of a subterm, only to learn what that would
+cost. The subterm then stays as it is, and is written as a delay.
+
 Under innermost evaluation a value is a term with no rule left to try, and variables stand for
 values. Rules are tried on values alone, and only values meet a pattern.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple
 
 from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, constant, total
-from prover.kernel.lower.families import LIVE, VAGUE, Application, Bindings, Families, Node
+from prover.kernel.lower.families import (
+    DELAY,
+    LIVE,
+    VAGUE,
+    Application,
+    Bindings,
+    Families,
+    Node,
+    delayed,
+)
 from prover.rewriting.system import Rule
 from prover.rewriting.terms import Position, Term, Var
 
@@ -39,6 +51,11 @@ def comparisons(rule: Rule) -> list[Comparison]:
     return found
 
 
+Kind = Literal[
+    "try", "rewrite", "side", "holds", "fails", "leave", "stuck", "finish", "lemma", "delay", "force"
+]
+
+
 @dataclass(frozen=True)
 class Event:
     """What a step did, for the written proof. `depth` counts the attempts around it.
@@ -46,7 +63,7 @@ class Event:
     "side" ends the left side of a = b or a ≠ b.
     """
 
-    kind: Literal["try", "rewrite", "side", "holds", "fails", "leave", "stuck", "finish", "lemma"]
+    kind: Kind
     depth: int
     before: Node
     after: Node
@@ -54,7 +71,9 @@ class Event:
     """Of the rule, or of the lemma."""
     condition: int = 0
     cost: Count = field(default_factory=Count)
-    """What a rule or a lemma adds."""
+    """What a rule, a lemma or a forced delay adds."""
+    ahead: bool = False
+    """Whether it was only looked ahead at, and so is not paid for."""
 
 
 @dataclass
@@ -68,20 +87,30 @@ class Attempt:
     """The one under way comes last."""
 
 
+class Outlook(NamedTuple):
+    """A look ahead that is under way, and how many attempts and events there were before it."""
+
+    term: Node
+    position: Position
+    attempts: int
+    events: int
+
+
 class Reduction:
     def __init__(self, families: Families, term: Node) -> None:
         self.families = families
         self.term = term
         """What is being reduced: the innermost open condition, if there is one."""
         self.attempts: list[Attempt] = []
+        self.outlooks: list[Outlook] = []
         self.events: list[Event] = []
         self.runs_out = False
         """Whether it counts on the end of an evaluation that it has not followed."""
 
     @property
     def cost(self) -> Count:
-        """Of the successful steps and the lemmas. It counts only if no attempt is open."""
-        return total(event.cost for event in self.events)
+        """Of the successful steps and the lemmas. It counts only if nothing is open."""
+        return total(event.cost for event in self.events if not event.ahead)
 
     def try_rule(self, position: Position, number: int) -> None:
         rule = self.families.system.numbered.get(number)
@@ -138,6 +167,31 @@ class Reduction:
         self.events.append(Event("stuck", len(self.attempts), node, after))
         self._replace(position, after)
 
+    def look_ahead(self, position: Position) -> None:
+        self.outlooks.append(Outlook(self.term, position, len(self.attempts), len(self.events)))
+        self.term = self.at(position)
+
+    def delay(self, cost: Count) -> Count:
+        """End the look ahead. Gives what it has cost, which the caller must hold to be no less."""
+        if not self.outlooks or self.outlooks[-1].attempts != len(self.attempts):
+            raise Rejected("outlook", "a delay ends no look ahead")
+        term, position, depth, first = self.outlooks.pop()
+        seen, after = self.events[first:], self.families.delay(cost, self.term)
+        self.families.meter.spend(len(seen))
+        self.events[first:] = [replace(e, depth=e.depth + 1, ahead=True) for e in seen]
+        self.term = term
+        self.events.append(Event("delay", depth, self.at(position), after))
+        self._replace(position, after)
+        return total(event.cost for event in seen if not event.ahead)
+
+    def force(self, position: Position) -> None:
+        before = self.at(position)
+        self.families.meter.spend(before.args[0].length if before.args else 0)
+        if (parts := delayed(before)) is None:
+            raise Rejected("force", f"there is no delay at {list(position)}")
+        self.events.append(Event("force", len(self.attempts), before, parts[1], cost=parts[0]))
+        self._replace(position, parts[1])
+
     def cite(self, position: Position, number: int, term: Node, result: Node, cost: Count) -> None:
         """Use an instance of a lemma."""
         self.expect(position, term)
@@ -151,7 +205,7 @@ class Reduction:
     def at(self, position: Position) -> Node:
         node = self.term
         for i in position:
-            if not isinstance(node, Application) or i >= len(node.args):
+            if not isinstance(node, Application) or node.symbol == DELAY or i >= len(node.args):
                 raise Rejected("position", f"the term has no position {list(position)[:20]}")
             node = node.args[i]
         return node
@@ -207,7 +261,7 @@ class Reduction:
             self._return(attempt, after)
 
     def _close(self, kind: Literal["holds", "fails", "leave"]) -> Attempt:
-        if not self.attempts:
+        if len(self.attempts) <= (self.outlooks[-1].attempts if self.outlooks else 0):
             raise Rejected("attempt", f"{kind!r} stands outside any condition")
         attempt = self.attempts.pop()
         rule, i = attempt.rule, attempt.pending[-1].condition

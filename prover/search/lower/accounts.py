@@ -1,16 +1,19 @@
 """The recurrences that the cases of an induction give for its costs and outputs."""
 
 from collections.abc import Mapping, Sequence
+from math import floor
 
-from prover.kernel.lower.counts import Count, constant, from_terms, parameter
+from prover.kernel.lower.counts import Count, constant, from_terms, parameter, total
 from prover.kernel.lower.lemmas import MOST_PARAMETERS, is_at_least
 from prover.kernel.lower.limits import Meter
-from prover.search.lower.certificate import Claim, Step, citations
+from prover.search.lower.certificate import Citation, Claim, Delay, Force, Step, citations
 from prover.search.lower.recurrences import Call, N, Recurrence, plainer, solve
 
 Quantity = tuple[Claim, int]
 """An output of a claim, by its index, or its COST."""
 COST = -1
+MOST_CONSTANT = 4
+"""Of a delay, which takes a symbol for each unit."""
 
 
 def bound(quantity: Quantity) -> Count:
@@ -33,8 +36,23 @@ class Accounts:
         return name
 
     def cost(self, rewrites: int, steps: Sequence[Step]) -> Count:
-        names = [self.name((c.claim, COST), c.instance.values) for c in citations(steps)]
-        return sum(map(parameter, names), constant(rewrites))
+        """`rewrites` includes the constant part of each forced delay."""
+        amounts, ahead = [constant(rewrites)], 0
+        for _, move in steps:
+            ahead += (move == "ahead") - isinstance(move, Delay)
+            if isinstance(move, Citation) and not ahead:
+                amounts.append(parameter(self.name((move.claim, COST), move.instance.values)))
+            elif isinstance(move, Force) and not ahead:
+                amounts.append(move.cost - move.cost.constant)
+        return total(amounts)
+
+    def natural_cost(self, rewrites: int, steps: Sequence[Step]) -> Count:
+        """A polynomial with natural coefficients and a small constant that the steps cost."""
+        amount = self.cost(rewrites, steps)
+        terms = self.expand(amount).terms.items()
+        whole = [(m, floor(c)) for m, c in terms if c >= 1 and all(b == 1 for *_, b in m)]
+        cost = from_terms((m, c if m else min(c, MOST_CONSTANT)) for m, c in whole)
+        return cost if self.covers(amount, cost, steps) else constant(min(rewrites, MOST_CONSTANT))
 
     def expand(self, count: Count, unsolved: Sequence[Quantity] = ()) -> Count:
         """With bounds in place of names, as far as they are known."""

@@ -5,14 +5,22 @@ from dataclasses import dataclass, field
 
 from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count, Rational, bits
-from prover.kernel.lower.families import VAGUE, Application, Families, Iteration, Node, Variable
+from prover.kernel.lower.families import (
+    VAGUE,
+    Application,
+    Families,
+    Iteration,
+    Node,
+    Variable,
+    delayed,
+)
 from prover.kernel.lower.limits import TooLarge
 from prover.kernel.lower.notation import UNKNOWN
 from prover.rewriting.system import System
 from prover.rewriting.terms import Position
 
 MOST_BITS = 190
-PLACED = ("stuck", "finish")
+PLACED = ("stuck", "finish", "ahead")
 ANY = ""
 """A constant for a signature that has none. It is written as a variable."""
 
@@ -30,8 +38,20 @@ class Citation:
     outputs: tuple[int, ...] = ()
 
 
-Move = int | str | Citation
-"""The number of a rule to try; "holds", "fails", "leave", "stuck" or "finish"; or a lemma."""
+@dataclass(frozen=True)
+class Delay:
+    """It ends the look ahead that "ahead" began."""
+
+    cost: Count
+
+
+@dataclass(frozen=True)
+class Force:
+    cost: Count
+
+
+Move = int | str | Citation | Delay | Force
+"""A number is that of a rule to try, and a word is the kind of a step."""
 Step = tuple[Position, Move]
 
 
@@ -138,6 +158,10 @@ class Writer:
             return {"step": "rule", "at": at, "rule": move}
         if isinstance(move, str):
             return {"step": move, "at": at} if move in PLACED else {"step": move}
+        if isinstance(move, Delay):
+            return {"step": "delay", "cost": write_count(move.cost)}
+        if isinstance(move, Force):
+            return {"step": "force", "at": at}
         lemma = {"step": "lemma", "at": at, "lemma": self.numbers[move.claim]}
         return {**lemma, **self.instance(move.instance), "outputs": list(move.outputs)}
 
@@ -152,8 +176,11 @@ class Writer:
         stack = [node]
         while stack:
             t = stack.pop()
-            stack += reversed(t.args)
-            if isinstance(t, Application) and t.symbol == ANY:
+            later = delayed(t)
+            stack += later[1:] if later else reversed(t.args)
+            if later:
+                tokens.append({"delay": write_count(later[0])})
+            elif isinstance(t, Application) and t.symbol == ANY:
                 tokens.append(0)
             elif isinstance(t, Application):
                 tried = [i for i in range(t.tried.bit_length()) if t.tried >> i & 1]

@@ -8,7 +8,7 @@ the lemma speaks of the cost alone.
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -23,16 +23,20 @@ from prover.kernel.lower.families import (
     Application,
     Families,
     Node,
+    delayed,
 )
 from prover.kernel.lower.lemmas import MOST_PARAMETERS
 from prover.search.lower.accounts import Accounts
-from prover.search.lower.certificate import Citation, Claim
+from prover.search.lower.certificate import Citation, Claim, Delay
+from prover.search.lower.delays import undelayed, with_delays
 from prover.search.lower.recurrences import N, rank
 from prover.search.lower.recursion import Recursion
 from prover.search.lower.runs import (
     HERE,
+    IN_CONDITION,
     Evaluator,
     Manner,
+    Part,
     Run,
     Scope,
     cited,
@@ -114,7 +118,32 @@ class Inventor(Evaluator):
             lemma = self.reconsider(term, scope)
             if lemma is not None and (lemma.exact or lemma.inductive or lemma.rank >= run.rank):
                 return lemma
+            if lemma is None and not self.nests and (eager := self.eagerly(term, scope)):
+                return eager
         return run
+
+    def postponed(self, call: Application, arg: Node, scope: Scope) -> Run:
+        """Round by round, the calls in an argument pile up. A delay keeps only what they cost."""
+        families, later = self.families, delayed(arg)
+        looping = call.flags & ITERATED and call.symbol in self.recursion.recursive
+        if self.nests or not looping or not (later[1] if later else arg).flags & LIVE:
+            return Run(arg, True)
+        run = self.run(arg, scope)
+        if run.inductive or run.result.flags & LIVE:
+            return Run(arg, True)
+        cost = self.accounts.natural_cost(run.cost, run.steps())
+        parts: list[Part] = ["ahead", (IN_CONDITION, run), Delay(cost)]
+        return Run(families.delay(cost, run.result), True, parts, -run.cost)
+
+    def eagerly(self, call: Node, scope: Scope) -> Run | None:
+        """With values for the arguments that were left unevaluated, if they have any."""
+        if not (self.lazy and isinstance(call, Application)):
+            return None
+        runs = [self.run(arg, scope) for arg in call.args]
+        if not any(run.length for run in runs) or any(run.result.flags & LIVE for run in runs):
+            return None
+        ready = self.families.apply(call.symbol, tuple(run.result for run in runs), call.tried)
+        return then(list(enumerate(runs)), self.run(ready, scope))
 
     def reconsider(self, term: Node, scope: Scope) -> Run | None:
         """If a lemma without a result fits, a better one is sought only a few times."""
@@ -162,7 +191,10 @@ class Inventor(Evaluator):
         """The kinds say whether to look for lemmas with a result, and for those without."""
         if term.length > LONGEST_CONJECTURE or len(self.pending) >= MOST_NESTED:
             return None
-        patterns = generalisations(self.families, abstracted(self.families, term))
+        plain, delays = undelayed(self.families, abstracted(self.families, term))
+        if not plain.flags & ITERATED:
+            return None
+        patterns = [self.delaying(t, delays) for t in generalisations(self.families, plain)]
         if isinstance(scope, Induction):
             if scope.may_drift and (drifted := self.drift(scope.hypotheses[0], term)):
                 raise Drift(drifted)
@@ -187,28 +219,41 @@ class Inventor(Evaluator):
             return self.join(term, mutual.induction)
         return self.cite(term, is_exact) or self.cite(term, lambda claim: True)
 
+    def delaying(self, call: Node, places: Collection[int]) -> Node:
+        """With a new parameter for the cost of each of these arguments."""
+        first = max(parameters(call), default=0) + 1 if places else 0
+        costs = {i: parameter(p) for p, i in enumerate(sorted(places), first)}
+        return with_delays(self.families, call, costs)
+
     def drift(self, claim: Claim, call: Node) -> Node | None:
         """The family after m rounds, if each changes it as this call of the step does."""
-        if head(call) != head(claim.term) or claim.parameters + 2 > MOST_PARAMETERS // 2:
+        if head(call) != head(claim.term):
             return None
-        m, other = parameter(claim.parameters), parameter(claim.parameters + 1)
+        own, before = undelayed(self.families, claim.term)
+        call, now = undelayed(self.families, call)
+        count = max(parameters(own), default=0) + 1 if before else claim.parameters
+        if count + 2 > MOST_PARAMETERS // 2:
+            return None
+        m, other = parameter(count), parameter(count + 1)
 
         def exponent(counts: Sequence[Count]) -> Count | None:
             change = counts[2] - counts[1]
             e = counts[0] + (other if change.parameters else m * change)
             return e if e.is_natural and (change.is_natural or not change.parameters) else None
 
-        members = [self.families.substitute(claim.term, {0: n}) for n in (N + m, N + 1)]
+        members = [self.families.substitute(own, {0: n}) for n in (N + m, N + 1)]
         term = None if call.flags & VAGUE else fit(self.families, [*members, call], exponent)
         if term is None and not claim.exact:
-            term = self.loosened(claim, [*members, call], exponent)
-        return term if term not in (claim.term, members[0]) else None
+            term = self.loosened(own, [*members, call], exponent)
+        if term is None or term in (own, members[0]):
+            term = own if now.keys() - before.keys() else None
+        term = term and self.delaying(term, {*before, *now})
+        return term if term and max(parameters(term), default=0) < MOST_PARAMETERS else None
 
     def loosened(
-        self, claim: Claim, samples: Sequence[Node], exponent: Callable[..., Count | None]
+        self, root: Node, samples: Sequence[Node], exponent: Callable[..., Count | None]
     ) -> Node | None:
         """With variables for the arguments that change in no regular way, and meet no pattern."""
-        root = claim.term
         if (
             not isinstance(root, Application)
             or root.rigid

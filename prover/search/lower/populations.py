@@ -202,13 +202,6 @@ class Population:
             self.consider(sketch)
             yield sketch, self.gauge.rate(sketch)
 
-    def busiest(self) -> Iterator[Sketch]:
-        """Those not given before that are best at some rule, and whose cost grows."""
-        for profile in sorted(dict.fromkeys(self._champions.values()), key=merit, reverse=True):
-            if max(profile) > 1 and self.kept[profile] not in self._given:
-                self._given.add(self.kept[profile])
-                yield self.kept[profile]
-
     def shrink(self, sketch: Sketch, rate: Rate) -> Sketch:
         least = Rate(rate.degree, rate.base * 0.99)
         while True:

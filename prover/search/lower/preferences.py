@@ -56,12 +56,11 @@ def roots(rule: Rule) -> list[tuple[int, str]]:
 
 
 def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Term]]]:
-    """The arguments, and the variables of each rule, that are best left unevaluated.
+    """The arguments, and the variables and patterns of each rule, that are best left unevaluated.
 
     A variable is so if the rule uses it twice, tests it, or passes it to such an argument. An
-    argument is so if it is such a variable in some rule, and no rule has a pattern there.
+    argument is so if it is such a variable in some rule, and a condition's pattern if it has one.
     """
-    matched = {(rule.lhs.symbol, i) for rule in system.rules for i, _ in roots(rule)}
     passed: dict[tuple[str, int], list[tuple[Rule, Term]]] = {}
     work: list[tuple[Rule, Term]] = []
     for rule in system.rules:
@@ -69,13 +68,12 @@ def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Te
         tested = [c.term for c in rule.conditions if isinstance(c.pattern, App)]
         uses = Counter(t for body in bodies + tested for t in subterms(body) if isinstance(t, Var))
         work += [(rule, x) for x, k in uses.items() if k > 1]
-        stack: list[tuple[Term, tuple[str, int] | None]] = [(body, None) for body in bodies]
-        for t, place in stack:
+        stack: list[tuple[Term, list[tuple[str, int]]]] = [(body, []) for body in bodies]
+        for t, places in stack:
             if isinstance(t, App):
                 for i, arg in enumerate(t.args):
-                    free = t.symbol in system.defined and (t.symbol, i) not in matched
-                    stack.append((arg, (t.symbol, i) if free else place))
-            elif place is not None:
+                    stack.append((arg, [(t.symbol, i)] if t.symbol in system.defined else places))
+            for place in places if isinstance(t, Var) else ():
                 passed.setdefault(place, []).append((rule, t))
     lazy: set[tuple[str, int]] = set()
     shared: set[tuple[int, Term]] = set()
@@ -83,7 +81,11 @@ def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Te
         shared.add((rule.number, x))
         for i, arg in enumerate(rule.lhs.args):
             place = rule.lhs.symbol, i
-            if arg == x and place not in matched and place not in lazy:
+            if arg == x and place not in lazy:
                 lazy.add(place)
                 work += passed.get(place, [])
+    for rule in system.rules:
+        patterns = (b for _, b in rule.conditions)
+        holding = [b for b in patterns if any((rule.number, x) in shared for x in variables(b))]
+        shared.update((rule.number, b) for b in holding)
     return lazy, shared

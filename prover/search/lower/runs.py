@@ -2,8 +2,8 @@
 
 On each redex, all rules that fail are tried first, then the one with the most recursive calls
 that succeeds. Eager evaluation reduces arguments first. Lazy evaluation leaves those that a rule
-will copy, or reduce in a condition, so that the work is done several times. Under innermost
-evaluation, what cannot be followed to a value is finished: it becomes the unknown.
+will copy, or reduce in a condition, until a pattern needs them. So the work is done several times.
+Under innermost evaluation, what cannot be followed to a value is finished: it becomes the unknown.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,12 +19,14 @@ from prover.kernel.lower.families import (
     Families,
     Node,
     Variable,
+    delayed,
 )
 from prover.kernel.lower.limits import TooLarge
 from prover.kernel.lower.steps import comparisons
+from prover.rewriting.calls import evaluated
 from prover.rewriting.system import Rule
-from prover.rewriting.terms import App, Position, Term
-from prover.search.lower.certificate import Citation, Claim, Move, Step
+from prover.rewriting.terms import App, Position, Term, Var, variables
+from prover.search.lower.certificate import Citation, Claim, Force, Move, Step
 from prover.search.lower.preferences import lazy_places, may_fail, preferences, roots
 from prover.search.lower.recursion import Recursion
 
@@ -38,7 +40,7 @@ KEPT = 6
 
 HERE, IN_CONDITION = -1, -2
 Part = Move | tuple[int, "Run"]
-"""A move at the root; or a run in an argument, HERE or IN_CONDITION."""
+"""A move at the root; or a run in an argument, HERE, or IN_CONDITION, as a look ahead is too."""
 
 
 class Run:
@@ -121,6 +123,10 @@ class Evaluator:
         self.comparisons = {rule.number: comparisons(rule) for rule in families.system.rules}
         self.fallible = {rule.number for rule in families.system.rules if may_fail(rule)}
         self.lazy, self.shared = lazy_places(families.system) if manner.lazy else (set(), set())
+        self.dropped = {
+            rule.number: set(variables(rule.lhs)).difference(variables(*evaluated(rule)))
+            for rule in (families.system.rules if self.lazy else ())
+        }
         self.unfinished: list[Node] = []
         """The terms that were being evaluated when work ran out, inner ones first."""
         self.runs: dict[Node, Run] = {}
@@ -130,6 +136,8 @@ class Evaluator:
     def run(self, term: Node, scope: Scope) -> Run:
         if not term.flags & LIVE:
             return Run(term, not term.flags & VAGUE)
+        if later := delayed(term):
+            return forced(later[0], self.run(later[1], scope))
         runs = scope.runs if term.flags & ITERATED or scope.everywhere else self.runs
         if term not in runs:
             self.families.meter.spend(10)
@@ -171,12 +179,16 @@ class Evaluator:
         parts: list[Part] = []
         args, exact = list(term.args), True
         for i, arg in enumerate(args):
-            if arg.flags & (LIVE | VAGUE) and (term.rigid or (term.symbol, i) not in self.lazy):
+            if not arg.flags & (LIVE | VAGUE):
+                continue
+            if term.rigid or (term.symbol, i) not in self.lazy:
                 run = self.run(arg, scope) if term.rigid else self.value(arg, scope)
                 exact &= run.exact
-                if run.result is not arg:
-                    parts.append((i, run))
-                    args[i] = run.result
+            else:
+                run = self.postponed(term, arg, scope)
+            if run.result is not arg:
+                parts.append((i, run))
+                args[i] = run.result
         if parts:
             term = self.families.apply(term.symbol, tuple(args), term.tried)
         if term.rigid:
@@ -186,31 +198,62 @@ class Evaluator:
             return then(parts, self.run(term, scope)), False
         return then(parts, self.rewrite(term, scope, exact)), ready
 
-    def rewrite(self, term: Application, scope: Scope, exact: bool) -> Run:
+    def postponed(self, call: Application, arg: Node, scope: Scope) -> Run:
+        """The argument, which is to stay unevaluated, in the form in which the call takes it."""
+        return Run(arg, True)
+
+    def until(self, term: Node, pattern: Term, scope: Scope) -> Run:
+        """Reduce no more than it takes to match. A recursion is run to its end all the same."""
+        if isinstance(pattern, Var) or not term.flags & LIVE:
+            return Run(term, True)
+        if not isinstance(term, Application) or term.symbol in self.recursion.recursive:
+            return self.run(term, scope)
+        if term.symbol in self.rules and not term.rigid:
+            return self.rewrite(term, scope, True, pattern)
+        if term.symbol != pattern.symbol:
+            return self.run(term, scope)
+        runs = [self.until(t, p, scope) for t, p in zip(term.args, pattern.args, strict=True)]
+        result = self.families.apply(term.symbol, tuple(run.result for run in runs), term.tried)
+        return Run(result, all(run.exact for run in runs), list(enumerate(runs)))
+
+    def rewrite(
+        self, term: Application, scope: Scope, exact: bool, goal: Term | None = None, done: int = 0
+    ) -> Run:
+        """With a goal, only until that pattern matches. Bit i of `done` says that argument i has
+        been evaluated as far as it can be."""
         families = self.families
         failures: list[Part] = []
         success: tuple[Rule, Bindings, list[Part]] | None = None
         tried, settled = term.tried, True
+        waiting = [
+            i
+            for i, arg in enumerate(term.args if self.lazy else ())
+            if arg.flags & LIVE and not done >> i & 1 and (goal or (term.symbol, i) in self.lazy)
+        ]
+        needed: list[int] = []
         for rule in self.candidates(term):
             bindings: Bindings = {}
-            if success is not None and rule.number not in self.fallible:
+            if (success is not None or needed) and rule.number not in self.fallible:
                 continue
             if rule.otherwise and (success is not None or not settled):
                 break
             if not families.match(rule.lhs, term, bindings):
                 if success is None and not families.clash(rule.lhs.args, term.args):
                     settled = False
-                    if is_blocked(rule.lhs, term) or families.innermost:
+                    needed += [i for i in waiting if isinstance(rule.lhs.args[i], App)]
+                    if not needed and (is_blocked(rule.lhs, term) or families.innermost):
                         exact = False
                         break
                 continue
-            parts = self.attempt(rule, bindings, scope)
+            parts = self.attempt(rule, bindings, scope, goal is not None)
             if parts[-1] == "fails":
                 failures += parts
                 tried |= 1 << rule.number
-            elif success is None and parts[-1] not in ("leave", "blocked"):
+            elif success is not None or needed:
+                continue
+            elif parts[-1] not in ("leave", "blocked"):
                 success = rule, bindings, parts
-            elif success is None:
+            else:
                 settled = False
                 if parts[-1] == "leave":
                     if self.ground:
@@ -219,12 +262,23 @@ class Evaluator:
                     break
         if success is not None:
             rule, bindings, parts = success
-            rest = self.run(families.label(rule.rhs, bindings), scope)
+            dropped = (i for i in waiting if rule.lhs.args[i] in self.dropped[rule.number])
+            failures += [(i, self.run(term.args[i], scope)) for i in dropped]
+            after = families.label(rule.rhs, bindings)
+            rest = self.until(after, goal, scope) if goal else self.run(after, scope)
             return then(failures + parts, rest, rule.cost)
+        if needed:
+            run, term = self.run(term.args[needed[0]], scope), self._without(term, tried)
+            term, done = families.with_argument(term, needed[0], run.result), done | 1 << needed[0]
+            rest = self.rewrite(term, scope, exact and run.exact, goal, done)
+            return then([*failures, (needed[0], run)], rest)
         if settled:
-            stuck = families.apply(term.symbol, term.args, families.all_rules[term.symbol])
+            stuck = self._without(term, families.all_rules[term.symbol])
             return then(failures + ["stuck"] * (stuck.tried != tried), self.run(stuck, scope))
-        return Run(families.apply(term.symbol, term.args, tried), exact, failures)
+        return Run(self._without(term, tried), exact, failures)
+
+    def _without(self, term: Application, tried: int) -> Application:
+        return self.families.apply(term.symbol, term.args, tried)
 
     def candidates(self, term: Application) -> list[Rule]:
         """The rules yet to try, less those that clash with the root of an argument."""
@@ -240,13 +294,17 @@ class Evaluator:
                     found.append(rule)
         return found
 
-    def attempt(self, rule: Rule, bindings: Bindings, scope: Scope) -> list[Part]:
-        """It ends in success, "fails", "leave", or "blocked" by a variable."""
+    def attempt(self, rule: Rule, bindings: Bindings, scope: Scope, idle: bool) -> list[Part]:
+        """It ends in success, "fails", "leave", or "blocked" by a variable. An idle one leaves what
+        its conditions bind unevaluated, even if the rule does not copy it."""
         parts: list[Part] = [rule.number]
         for condition, pattern, _, negated in self.comparisons[rule.number]:
             term = self.families.label(condition, bindings)
-            lazy = (rule.number, pattern) in self.shared
-            run = Run(term, True) if lazy else self.value(term, scope)
+            lazy = idle or (rule.number, pattern) in self.shared
+            run = Run(term, True) if lazy and isinstance(pattern, Var) else self.value(term, scope)
+            if lazy and run.length and self.families.match(pattern, run.result, dict(bindings)):
+                less = self.until(term, pattern, scope)
+                run = less if self.families.match(pattern, less.result, dict(bindings)) else run
             parts.append((IN_CONDITION, run))
             known = dict(bindings)
             matches = self.families.match(pattern, run.result, bindings)
@@ -257,6 +315,10 @@ class Evaluator:
                 return [*parts, "fails"]
             parts.append("holds")
         return parts
+
+
+def forced(cost: Count, rest: Run) -> Run:
+    return then([Force(cost)], rest, int(cost.constant))
 
 
 def cited(citation: Citation, result: Node) -> Run:

@@ -7,6 +7,7 @@ from math import gcd, inf
 
 from prover.kernel.lower.counts import Count, Factors, from_terms, parameter
 from prover.kernel.lower.families import (
+    DELAYED,
     ITERATED,
     LIVE,
     VAGUE,
@@ -17,6 +18,7 @@ from prover.kernel.lower.families import (
     Node,
     Variable,
     Word,
+    delayed,
 )
 from prover.search.lower.certificate import Instance
 
@@ -86,6 +88,10 @@ def find_instance(
         p, t = pairs.pop()
         if isinstance(p, Variable):
             terms[p.number] = t
+        elif later := delayed(p):
+            cost, rest = delayed(t) or (Count(), t)
+            equations.append((later[0], cost))
+            pairs.append((later[1], rest))
         elif isinstance(p, Iteration):
             word = p.word
             varies = any(letter.flags & (ITERATED | VARIABLE) for letter in word)
@@ -113,7 +119,7 @@ def find_instance(
     for x, t in terms.items():
         if families.innermost and t.flags & LIVE:
             return None
-        if t.flags & VAGUE and families.repeats(pattern, families.variable(x)):
+        if t.flags & (VAGUE | DELAYED) and families.repeats(pattern, families.variable(x)):
             return None
     moved = [x for x, t in terms.items() if t is not families.variable(x)]
     images = [terms.get(x) or families.variable(x) for x in range(max(moved, default=-1) + 1)]

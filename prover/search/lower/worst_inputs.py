@@ -8,7 +8,6 @@ import heapq
 from collections.abc import Iterator
 from contextlib import suppress
 from copy import copy
-from itertools import islice
 from math import inf
 from random import Random
 
@@ -21,10 +20,10 @@ from prover.search.lower.compiled import Compiled
 from prover.search.lower.domains import argument_domains
 from prover.search.lower.halvings import halvings
 from prover.search.lower.induction import Inventor
-from prover.search.lower.lemmas import OFFSET, by_products, conclude, proofs
+from prover.search.lower.lemmas import OFFSET, by_products, conclude
 from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, word_of
 from prover.search.lower.populations import ENDLESS, NOTHING, Gauge, Population, Rate
-from prover.search.lower.preferences import lazy_places, preferences
+from prover.search.lower.preferences import lazy_places
 from prover.search.lower.pumping import HOLE
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
@@ -53,22 +52,20 @@ def search(task: Task) -> Iterator[Found]:
     if task.goal != "runtime" or task.system.is_overapproximated:
         return
     if not lazy or (task.system.evaluation == "full" and lazy_places(task.system)[1]):
-        inputs = (LazyInputs if lazy else Inputs)(task, standing)
+        inputs = Inputs(task, standing, lazy)
         yield from inputs.search(task.options["work"] * WORK_UNIT)
 
 
 class Inputs:
-    lazy = False
-
-    def __init__(self, task: Task, standing: Standing) -> None:
+    def __init__(self, task: Task, standing: Standing, lazy: bool) -> None:
         system = task.system
         self.standing = standing
         self.recursion = Recursion(system)
         self.families = Families(system, Meter(UNLIMITED))
         self.filler, ground = filler(self.families)
-        manner = Manner(self.lazy, False, ground)
+        manner = Manner(lazy, False, ground)
         self.inventor = Inventor(self.families, self.recursion, manner, False)
-        compiled = Compiled(system, preferences(system, self.recursion, False))
+        compiled = Compiled(system, self.recursion, lazy)
         self.gauge = Gauge(compiled, compiled.numbers.get(getattr(self.filler, "symbol", ANY), -1))
         domains = argument_domains(system)
         mutator = Mutator(domains, Random(task.options["work"]))
@@ -179,25 +176,6 @@ class Inputs:
         k, context, base = sketch
         word = tuple(a for a in map(self.node, word_of(context)) if isinstance(a, Application))
         return self.families.iterate(word, N * k, self.node(base)) if word else self.node(base)
-
-
-class LazyInputs(Inputs):
-    """Copied calls are not measured. So the sketches that use the most rules often are tried."""
-
-    lazy = True
-
-    def look(self, f: str) -> Iterator[Found]:
-        return iter(())
-
-    def prove_costliest(self, f: str) -> Iterator[Found]:
-        meter = self.families.meter
-        for sketch in islice(self.populations[f].busiest(), 2 * self.standing.matters(f)):
-            meter.left = PROOF_WORK
-            with suppress(TooLarge):
-                for proof in proofs(self.inventor, self.node(sketch), self.standing):
-                    yield from self.standing.offer(proof)
-            self.proving += PROOF_WORK - meter.left
-            meter.left = UNLIMITED
 
 
 def rate_of(growth: Growth | None) -> Rate:
