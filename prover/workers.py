@@ -372,6 +372,7 @@ def _serve(
     try:
         if inherited:
             gc.freeze()
+            os.environ.update(ENVIRONMENT)
             for out in (1, 2):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), out)
         os.set_blocking(orders, False)

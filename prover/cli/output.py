@@ -6,14 +6,12 @@ import time
 from typing import TYPE_CHECKING
 
 from prover.cli.errors import warn
-from prover.render.document import Document, paragraph
-from prover.render.text import render_text
-from prover.report.answer import answer, termcomp
 from prover.result import Result
 from prover.workers import Expired, Pool
 
 if TYPE_CHECKING:
     from prover.render.chart import Chart
+    from prover.render.document import Document
 
 PLOT_SECONDS = 0.5
 
@@ -23,6 +21,9 @@ def print_result(result: Result, problem: str, form: str, brief: bool, deadline:
     if form == "json":
         print(json.dumps(result.to_json(problem)))
         return
+    from prover.render.document import Document, paragraph
+    from prover.report.answer import answer
+
     seconds = 0 if result.interrupted or deadline - time.monotonic() < 2 else PLOT_SECONDS
     style = form, sys.stdout.encoding
     try:
@@ -54,7 +55,7 @@ def write_up(
 
 
 def render(
-    result: Result, document: Document, form: str, encoding: str, plot: "Chart | None" = None
+    result: Result, document: "Document", form: str, encoding: str, plot: "Chart | None" = None
 ) -> str:
     if form == "html":
         from prover.render.html import render_html
@@ -64,5 +65,8 @@ def render(
         from prover.render.latex import render_latex
 
         return render_latex(document)
+    from prover.render.text import render_text
+    from prover.report.answer import termcomp
+
     text = render_text(document, encoding)
     return f"{termcomp(result)}\n{text}" if form == "termcomp" else text

@@ -5,8 +5,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from typing import TYPE_CHECKING
 
-from prover.render.text import render_line
-from prover.report.answer import answer
 from prover.result import Result
 from prover.runner.run import Progress
 
@@ -44,6 +42,9 @@ def progress_line(timeout: float) -> Iterator[Progress | None]:
 
 
 def summary(result: Result, timeout: float) -> str:
+    from prover.render.text import render_line
+    from prover.report.answer import answer
+
     best = "no bound"
     if result.upper or result.lower:
         best = render_line(answer(result, explained=False), sys.stderr.encoding)

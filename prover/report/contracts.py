@@ -5,6 +5,7 @@ from functools import cached_property
 
 from prover.kernel.algebra.functions import COST, ONE, power, variable
 from prover.kernel.contracts import CheckedContracts
+from prover.kernel.contracts.bound import unloaded
 from prover.kernel.contracts.claims import SCALE, Contract
 from prover.kernel.contracts.groups import CheckedPath
 from prover.render.document import (
@@ -25,7 +26,7 @@ from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, listed, names, number, term_formula
 from prover.report.functions import cost_formula, function_formula, inequality
 from prover.report.measures import Measure, definitions, naming
-from prover.report.obligations import PathWriter, claim_naming
+from prover.report.obligations import LOAD_OF, PathWriter, claim_naming
 from prover.report.parameters import letters
 from prover.report.readings import X
 from prover.rewriting.graphs import reachable
@@ -57,7 +58,7 @@ class ContractsExposition(Exposition[CheckedContracts]):
             for t, scale in contract.scales.items()
             if scale.form == "power" and scale.rank.is_nonnegative
         }
-        budget = contract.prices[n].budget.substitute(powers.get)
+        budget = unloaded(contract.prices[n].budget).substitute(powers.get)
         name = claim_naming(self.measures, contract, self.glossary.parameters.of(f), RESULT)
         scales = [contract.scales[x.argument] for x in budget.variables() if x.component == SCALE]
         used = (x for p in (budget, *(scale.rank for scale in scales)) for x in p.variables())
@@ -124,6 +125,18 @@ class ContractsExposition(Exposition[CheckedContracts]):
                 *(listed(paid) or ("there is none",)),
                 ". The attempt multiplies the work that is left by at most 2 to that power. So "
                 "under full rewriting a call costs less than 2 to the power of its budget.",
+            )
+        elif self.checked.lazy:
+            yield paragraph(
+                "Under full rewriting an argument may hold calls that have not run. Measures are "
+                "then those of its value, and ",
+                math(LOAD_OF.of(X)),
+                " is at least what those calls cost. The cost of a call leaves out one evaluation "
+                "of each argument, so a path pays ",
+                math(LOAD_OF.of(X)),
+                " for each further copy of ",
+                math(X),
+                ". In a start term it is 0.",
             )
         elif self.glossary.system.evaluation == "full":
             yield paragraph(

@@ -13,6 +13,7 @@ from prover.kernel.lower.families import (
     Node,
     Variable,
     Word,
+    delayed,
 )
 from prover.render.document import Formula, Letter, Name, Power, Row, Subscript, row
 from prover.report.formulas import joined, number
@@ -78,6 +79,9 @@ class Notation:
                 parts.append("…" if symbols > LONGEST else "?")
             elif isinstance(t, Variable):
                 parts.append(Name(next(islice(variable_names(self.system), t.number, None))))
+            elif later := delayed(t):
+                parts += ["⟨", self.count(later[0]), "⟩"]
+                stack.append(later[1])
             elif (run := as_run(t)) is not None:
                 word, exponent, base = run
                 parts.append(Power(self.word(word), self.count(exponent)))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from prover.kernel.lower import LowerBound
 from prover.kernel.lower.bound import Family, Halving, Loop
 from prover.kernel.lower.counts import constant, parameter
-from prover.kernel.lower.families import ITERATED, TRIED, VAGUE, VARIABLE, Families, Node
+from prover.kernel.lower.families import DELAYED, ITERATED, TRIED, VAGUE, VARIABLE, Families, Node
 from prover.kernel.lower.lemmas import Case, Theory
 from prover.kernel.lower.steps import Event
 from prover.render.document import (
@@ -113,6 +113,15 @@ def _key(bound: LowerBound) -> Iterator[Block]:
         ]
     if flags & TRIED:
         line.append("A subscript lists the rules still to try on that term. ")
+    if flags & DELAYED:
+        line += [
+            math("⟨", Letter("c"), "⟩", Letter("t")),
+            " is a term that has not run yet, and that reduces to ",
+            math(Letter("t")),
+            " at a cost of at least ",
+            math(Letter("c")),
+            ". ",
+        ]
     if flags & VAGUE:
         line += [math("?"), " is whatever a reduction ends in, at each place a term of its own."]
     if line:
@@ -184,7 +193,7 @@ def _case(notation: Notation, case: Case, group: range, titled: bool) -> Iterato
 
 
 def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) -> Iterator[Block]:
-    """A line for each step, on its redex. Steps inside a condition are set in by dots."""
+    """A line for each step, on its redex. Steps inside a condition or a look ahead are set in by dots."""
     rows: list[tuple[Line, ...]] = []
     for event in events[:MOST_LINES]:
         before, after = notation.term(event.before), notation.term(event.after)
@@ -195,6 +204,10 @@ def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) ->
             step, rule = math(before), "no rule is left"
         elif event.kind == "finish":
             step, rule = math(before, " ⇀* ", after), "evaluated to its end"
+        elif event.kind == "delay":
+            step, rule = math(before, " is ", after), "by the steps above, which are not taken yet"
+        elif event.kind == "force":
+            step, rule = math(before, " ⇀* ", after), "evaluated"
         elif event.kind == "side":
             step, rule = math(after), f"left side of condition {event.condition + 1} of {rule}"
         elif event.kind == "lemma":
@@ -206,7 +219,8 @@ def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) ->
             rule = (
                 f"{rule} runs to its end" if event.kind == "leave" else f"{condition} {event.kind}"
             )
-        priced = event.kind == "lemma" or (event.kind == "rewrite" and event.cost != constant(1))
+        priced = event.kind in ("lemma", "force")
+        priced |= event.kind == "rewrite" and event.cost != constant(1)
         cost = (", cost ", math(notation.count(event.cost))) if priced else ()
         rows.append((("· " * min(event.depth, DEEPEST_INDENT), step), (rule, *cost)))
     yield Table(tuple(rows))

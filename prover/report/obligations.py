@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, groupby
 
 from prover.kernel.algebra.functions import (
+    LOAD,
     ZERO,
     Allowance,
     Function,
@@ -26,6 +27,7 @@ from prover.rewriting.unification import match
 
 WIDEST_SOURCE = 70
 """A side is shown before its measures are worked out, unless that takes more characters."""
+LOAD_OF = Measure("load")
 ENDINGS = {
     "holds": ("applies", "apply"),
     "fails": ("fails", "fail"),
@@ -45,7 +47,7 @@ def claim_naming(
     def name(x: Variable) -> Formula:
         if x.component == SCALE:
             return _scale(contract.scales[x.argument], name)
-        return measures[x.component].of(
+        return (LOAD_OF if x.component == LOAD else measures[x.component]).of(
             result if x.argument == RESULT else arguments[x.argument - 1]
         )
 
@@ -120,6 +122,9 @@ class PathWriter:
     def quantity(self, x: Variable) -> Formula:
         if x.argument > 0:
             return self.measures[x.component].of(self.term(Var(str(x.argument))))
+        if not x.argument:
+            assert self.path.work
+            return LOAD_OF.of(self.term(self.path.work.holders[x.component - 1]))
         j = -x.argument - 1
         if not x.component:
             return call(Letter("cost"), [self.term(self.calls[j].term)])

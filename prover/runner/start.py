@@ -1,14 +1,20 @@
 """Starting a searcher. This module loads next to nothing, so that a command can do so first."""
 
+import sys
 from collections.abc import Iterator
+from importlib import import_module
 from typing import Any
 
 from prover.workers import Channel, Pool, Worker
 
 
 def start_searcher(pool: Pool) -> Worker:
-    """A new interpreter, so that what it finds does not depend on the hash seed."""
-    return pool.start(_search, fresh=True)
+    """What it finds must not depend on chance. So it is a new interpreter with a fixed hash seed,
+    unless this one has that seed too."""
+    if sys.flags.hash_randomization:
+        return pool.start(_search, fresh=True)
+    import_module("prover.runner.searcher")  # Once, for all forks.
+    return pool.start(_search)
 
 
 def _search(channel: Channel) -> Iterator[Any]:

@@ -19,7 +19,7 @@ from typing import Any
 from prover.kernel.lower.steps import comparisons
 from prover.rewriting.calls import evaluated
 from prover.rewriting.system import Rule, System
-from prover.rewriting.terms import Term, Var, fold, name_of, variables
+from prover.rewriting.terms import Term, Var, fold, variables
 from prover.search.lower.preferences import lazy_places, preferences
 from prover.search.lower.recursion import Recursion
 
@@ -159,9 +159,13 @@ class _Attempt:
 
     def _pass_on(self, rule: Rule, term: Term, pattern: Term) -> None:
         """A helper may stop once it matches, with the work of its arguments still in its result."""
-        if (rule.number, pattern) in self.compiled.shared and name_of(term) not in self.compiled.recursive:
-            inputs = [load for x in variables(term) for load in self.loads.get(x, ())]
-            self.loads |= {x: [*inputs, f"unit{rule.number}"] for x in variables(pattern)}
+        compiled = self.compiled
+        if isinstance(term, Var) or term.symbol in compiled.recursive:
+            return
+        kept = variables(*(term.args[i] for i in compiled.lazy.get(term.symbol, ())))
+        if inputs := [load for x in kept for load in self.loads.get(x, ())]:
+            heirs = (x for x in variables(pattern) if (rule.number, x) in compiled.shared)
+            self.loads |= {x: [*inputs, f"unit{rule.number}"] for x in heirs}
 
     def match(self, pattern: Term, name: str, fail: str) -> Iterator[str]:
         pairs = [(pattern, name)]

@@ -23,7 +23,6 @@ from prover.search.lower.induction import Inventor
 from prover.search.lower.lemmas import OFFSET, by_products, conclude
 from prover.search.lower.mutation import FILLER, Mutator, Sketch, is_repetition, word_of
 from prover.search.lower.populations import ENDLESS, NOTHING, Gauge, Population, Rate
-from prover.search.lower.preferences import lazy_places
 from prover.search.lower.pumping import HOLE
 from prover.search.lower.recurrences import N
 from prover.search.lower.recursion import Recursion
@@ -51,7 +50,7 @@ def search(task: Task) -> Iterator[Found]:
     lazy = task.options["evaluation"] == "lazy"
     if task.goal != "runtime" or task.system.is_overapproximated:
         return
-    if not lazy or (task.system.evaluation == "full" and lazy_places(task.system)[1]):
+    if not lazy or task.system.evaluation == "full":
         inputs = Inputs(task, standing, lazy)
         yield from inputs.search(task.options["work"] * WORK_UNIT)
 
