@@ -53,12 +53,16 @@ class ContractsExposition(Exposition[CheckedContracts]):
 
     def cost(self, f: str) -> Cost:
         contract, n = self.checked.prices[f]
-        powers = {
+        plain = {
             variable(t, SCALE).variables()[0]: power(scale.base, scale.rank) - ONE
             for t, scale in contract.scales.items()
             if scale.form == "power" and scale.rank.is_nonnegative
+        } | {
+            variable(t, SCALE).variables()[0]: unloaded(scale.rank.parts[0])
+            for t, scale in contract.scales.items()
+            if unloaded(scale.rank) != scale.rank
         }
-        budget = unloaded(contract.prices[n].budget).substitute(powers.get)
+        budget = unloaded(contract.prices[n].budget).substitute(plain.get)
         name = claim_naming(self.measures, contract, self.glossary.parameters.of(f), RESULT)
         scales = [contract.scales[x.argument] for x in budget.variables() if x.component == SCALE]
         used = (x for p in (budget, *(scale.rank for scale in scales)) for x in p.variables())

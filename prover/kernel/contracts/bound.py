@@ -121,7 +121,7 @@ def _monotone(p: Function, scales: Mapping[int, Scale]) -> Function:
         form, rank, base = scales[x.argument]
         return power(base, rank.parts[0]) - ONE if form == "power" else rank.parts[0]
 
-    return majorant(unloaded(p).substitute(above), degree)
+    return majorant(unloaded(p.substitute(above)), degree)
 
 
 def nested_bounds(

@@ -149,6 +149,10 @@ class Reader:
         def loaded(in_scope: InScope) -> InScope:
             return lambda i, k: 1 <= i <= len(call.args) if k == LOAD else in_scope(i, k)
 
+        def of_values(i: int, k: int) -> bool:
+            rank = contract.scales[i].rank if k == SCALE and i in contract.scales else ZERO
+            return after(i, k) and all(x.component != LOAD for x in rank.variables())
+
         for t, entry in numbered(record.get("scales", {}), "the scales"):
             entry = as_record(entry, "a scale", ["form", "of", "less"], ["base"])
             base = as_rational(entry.get("base", 2), "a base")
@@ -158,8 +162,9 @@ class Reader:
                 raise Malformed("a scale is a difference, a logarithm, or a power with a base")
             if base < 1:
                 raise Rejected("base", "the base of a power must be at least 1")
-            contract.scales[t] = Scale(entry["form"], self._difference(entry, what, argument), base)
-        self._facts(record.get("facts", {}), contract, after)
+            in_scope = loaded(argument) if entry["form"] == "difference" else argument
+            contract.scales[t] = Scale(entry["form"], self._difference(entry, what, in_scope), base)
+        self._facts(record.get("facts", {}), contract, of_values)
         for n, entry in numbered(record["prices"], "the prices"):
             entry = as_record(entry, "a price", ["budget"], ["refunds", "credits"])
             refunds = [ZERO] * len(contract.cases)

@@ -36,6 +36,7 @@ from prover.search.contracts.phases import find_phases
 from prover.search.contracts.ranks import (
     Ranking,
     add_scale,
+    beyond_size,
     inherited_bases,
     remove_scale,
     scale_rank,
@@ -68,6 +69,8 @@ def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
             if _Prices(budgets, budgets.monomials(degree), degree, aim).find():
                 with suppress(TooLarge):
                     _logarithm(cluster, budgets, degree - 1, aim)
+                with suppress(TooLarge):
+                    _light_loads(cluster, budgets, degree - 1, aim)
                 with suppress(TooLarge):
                     _without_sums(cluster, budgets, degree + 1, aim)
                 return True
@@ -114,6 +117,22 @@ def _logarithm(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> Non
             if prices := _scaled(cluster, budgets, "logarithm", t, range(degree, degree + 1), aim):
                 prices.find()
                 return
+
+
+def _light_loads(cluster: Cluster, budgets: Budgets, degree: int, aim: Aim) -> None:
+    """If a load grows only along with the size of its value, a round may pay for it by that size.
+    What is left over is a scale, which is 0 in a start term."""
+    loads = budgets.copies.loads
+    terms = ((c, m) for c in loads for price in c.prices.values() for m in price.budget.terms)
+    copied = any(len(m) > 1 and not set(loads[c]).isdisjoint(m) for c, m in terms)
+    if copied and degree >= 1 and (rank := beyond_size(cluster, loads)):
+        t = add_scale(cluster, "difference", rank)
+        monomials = {
+            c: [m for m in own if Variable(VARIABLE, t, SCALE) not in m]
+            for c, own in budgets.monomials(degree).items()
+        }
+        if not _Prices(budgets, _times(monomials, t), degree + 1, aim).find():
+            remove_scale(cluster, t)
 
 
 def _power(cluster: Cluster, budgets: Budgets, aim: Aim) -> bool:

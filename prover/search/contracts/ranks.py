@@ -6,7 +6,7 @@ They say which measures count the rounds of a recursion, and they are what scale
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
-from prover.kernel.algebra.functions import ONE, Function, Rational, of
+from prover.kernel.algebra.functions import ONE, Function, Rational, Variable, of, total
 from prover.kernel.contracts.claims import Contract, Form, Scale
 from prover.kernel.contracts.inequalities import Lemma
 from prover.search.contracts.context import Cluster, contract_of, possible
@@ -126,6 +126,20 @@ def _difference(cluster: Cluster, edges: Sequence[Edge]) -> Rank | None:
         if found := ranks.least():
             return found[0]
     return None
+
+
+def beyond_size(cluster: Cluster, loads: Mapping[Contract, list[Variable]]) -> Rank | None:
+    """The loads less some measures, if that never rises while a load is left."""
+    ranks = _Ranks(cluster, signed=False)
+    own = {contract: total(map(of, loads[contract])) for contract in cluster.contracts}
+    for route in (route for route in cluster.routes if route.path.work):
+        for j in cluster.recursion(route):
+            if later := route.at(j, own[contract_of(route, j)]):
+                gain = later - route.at(0, own[contract_of(route)])
+                goal = [*ranks.at(route, j, 1), *ranks.at(route, 0, -1), (UNIT, -1, gain)]
+                demand(ranks.program, route, goal, 1)
+    found = ranks.least()
+    return found and {contract: own[contract] - p for contract, p in found[0].items()}
 
 
 def inherited(routes: Sequence[Route], form: Form) -> list[tuple[Route, int, int]]:

@@ -204,7 +204,7 @@ class Inventor(Evaluator):
             if induction.key is patterns[0] and induction is not scope:
                 raise Mutual(induction)
         try:
-            for pattern in patterns:
+            for pattern in patterns[len(patterns) > 1 and self.is_too_wide(patterns[0]) :]:
                 if pattern not in self.attempted and pattern not in self.pending:
                     count = len(parameters(pattern))
                     if count <= MOST_OWN_PARAMETERS and find_instance(
@@ -218,6 +218,19 @@ class Inventor(Evaluator):
                 raise
             return self.join(term, mutual.induction)
         return self.cite(term, is_exact) or self.cite(term, lambda claim: True)
+
+    def is_too_wide(self, pattern: Node) -> bool:
+        """Whether its members take other rules once an exponent is 0. No one proof fits both."""
+        own = parameters(pattern)
+        if len(own) < 2 or pattern in self.attempted or len(own) > MOST_OWN_PARAMETERS:
+            return False
+
+        def rules(zero: int | None) -> int:
+            values = {p: constant(2 * (p != zero)) for p in own}
+            return self.run(self.families.substitute(pattern, values), Scope()).rules
+
+        usual = rules(None)
+        return any(rules(p) & ~usual for p in own)
 
     def delaying(self, call: Node, places: Collection[int]) -> Node:
         """With a new parameter for the cost of each of these arguments."""

@@ -19,6 +19,7 @@ FILLER = ("",)
 """For a value that nothing looks at, or a domain that has no ground term."""
 POOL = 30
 DEEPEST = 5
+MOST_COLOURS = 3
 
 
 class Place(NamedTuple):
@@ -41,6 +42,13 @@ def has_repetition(sketch: Sketch) -> bool:
 
 def length(sketch: Sketch) -> int:
     return 1 + sum(map(length, sketch[1:]))
+
+
+def numeral(sketch: Sketch, above: int = 0) -> int:
+    """The longest chain of unary symbols that is written out."""
+    if len(sketch) == 2:
+        return numeral(sketch[1], above + 1)
+    return max([above, *map(numeral, sketch[1:])])
 
 
 def slope(sketch: Sketch) -> int:
@@ -229,6 +237,14 @@ class Mutator:
             and p.position[:k] == place.position != p.position
             and (p.open, p.repeated) == (place.open, place.repeated)
         ]
+
+    def recoloured(self, sketch: Sketch) -> Iterator[Sketch]:
+        """With another constant in one place."""
+        for place in self.places(sketch):
+            if len(place.part) == 1 and not place.open:
+                constants = ((c,) for c, parts in place.domain.constructors.items() if not parts)
+                others = [other for other in constants if other != place.part][:MOST_COLOURS]
+                yield from (replace(sketch, place.position, other) for other in others)
 
     def simpler(self, sketch: Sketch) -> Iterator[Sketch]:
         """With one part replaced by a shorter one, outer parts first."""

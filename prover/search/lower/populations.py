@@ -7,10 +7,11 @@ passes one more guard, or makes one more loop long, is built on even before its 
 import heapq
 from collections import Counter
 from collections.abc import Iterator
+from itertools import chain, pairwise
 from math import ceil, inf, log2
 from typing import NamedTuple
 
-from prover.rewriting.terms import Var
+from prover.rewriting.terms import Term, Var, fold
 from prover.search.lower.compiled import Compiled, Key
 from prover.search.lower.mutation import (
     FILLER,
@@ -18,6 +19,7 @@ from prover.search.lower.mutation import (
     Sketch,
     is_repetition,
     length,
+    numeral,
     slope,
     word_of,
 )
@@ -55,6 +57,9 @@ class Gauge:
         self.compiled = compiled
         self.numbers = {**compiled.numbers, FILLER[0]: filler}
         self.sketches = 0
+        terms = (t for rules in compiled.orders.values() for rule in rules for t in rule.terms)
+        self.longest_numeral = max([SMALL - 3, *map(_numeral, terms)]) + 2
+        """A longer constant passes for a repetition in the members that are measured."""
         self._built: dict[tuple[Sketch, int], int] = {}
         self._words: dict[Sketch, list[tuple[Key, Key]]] = {}
 
@@ -124,10 +129,30 @@ class Gauge:
             return Rate(max(1, ceil(steepness - (0.1 if steepness < 2 else 0.3))))
         return Rate(inf, 2 ** min(64.0, (log2(c) - log2(max(1, b))) / (2 * n) / slope(sketch)))
 
+    def is_polynomial(self, sketch: Sketch, rate: Rate, stride: int) -> bool:
+        """Whether the costs of some members, so far apart, are those of a polynomial."""
+        if rate.degree > STEEPEST:
+            return False
+        tallies = [self.tally(sketch, 3 + stride * i) for i in range(int(rate.degree) + 3)]
+        costs = [self.compiled.cost(tally) for tally in tallies if tally is not None]
+        for _ in range(int(rate.degree) + 1):
+            costs = [b - a for a, b in pairwise(costs)]
+        return costs == [0, 0]
+
     def falls_short(self, sketch: Sketch, rate: Rate) -> bool:
         """Whether doubling n raises the cost by much less than the rate says, as for n·log n."""
         before, after = (self.compiled.cost(self.tally(sketch, n) or 0) for n in MEMBERS[-2:])
         return bool(0 < after < 0.75 * 2**rate.degree * before)
+
+
+def _numeral(term: Term) -> int:
+    """The longest chain of unary symbols."""
+
+    def chains(_: str, below: list[tuple[int, int]]) -> tuple[int, int]:
+        own = below[0][0] + 1 if len(below) == 1 else 0
+        return own, max([own, *(longest for _, longest in below)])
+
+    return fold(term, lambda _: (0, 0), chains)[1]
 
 
 def order(before: int, after: int) -> int:
@@ -145,7 +170,8 @@ class Population:
         self._litters: Counter[tuple[int, ...]] = Counter()
         self._seen: set[Sketch] = set()
         self._given: set[Sketch] = set()
-        self._candidates: list[tuple[int, int, int, Sketch]] = []
+        self._candidates: list[tuple[int, int, int, int, Sketch]] = []
+        """The steepest first, and of these the one that takes the fewest rules."""
 
     def sow(self, count: int, large: float) -> None:
         """Random sketches, some of them instances of a left-hand side."""
@@ -171,7 +197,8 @@ class Population:
                 self.consider(sketch)
 
     def consider(self, sketch: Sketch) -> None:
-        if sketch in self._seen or (size := length(sketch)) > LONGEST:
+        size = length(sketch)
+        if sketch in self._seen or size > LONGEST or numeral(sketch) > self.gauge.longest_numeral:
             self.gauge.sketches += 1
             return
         self._seen.add(sketch)
@@ -187,7 +214,8 @@ class Population:
                         self.mutator.remember(sketch)
         if rival is None or size <= length(rival) + 1:
             self.kept[profile] = sketch
-            heapq.heappush(self._candidates, (-max(profile), size, len(self._seen), sketch))
+            place = -max(profile), len(profile) - profile.count(0), size, len(self._seen)
+            heapq.heappush(self._candidates, (*place, sketch))
 
     def costliest(self, above: Rate) -> Iterator[tuple[Sketch, Rate]]:
         """New sketches that seem to grow faster, each made short. Others come with NOTHING."""
@@ -203,9 +231,13 @@ class Population:
             yield sketch, self.gauge.rate(sketch)
 
     def shrink(self, sketch: Sketch, rate: Rate) -> Sketch:
-        least = Rate(rate.degree, rate.base * 0.99)
+        """To one that is shorter or takes fewer rules, and so is likelier to be proved."""
+        least, profile = Rate(rate.degree, rate.base * 0.99), self.gauge.profile
         while True:
-            fresh = (s for s in self.mutator.simpler(sketch) if s not in self._given)
+            unused = profile(sketch).count(0)
+            plainer = (s for s in self.mutator.recoloured(sketch) if profile(s).count(0) > unused)
+            options = chain(self.mutator.simpler(sketch), plainer)
+            fresh = (s for s in options if s not in self._given)
             if (found := next((s for s in fresh if self.gauge.rate(s) >= least), None)) is None:
                 return sketch
             sketch = found

@@ -46,7 +46,7 @@ Part = Move | tuple[int, "Run"]
 class Run:
     """A reduction. It is exact if it got to the end, not to the unknown or to an iteration."""
 
-    __slots__ = ("cost", "exact", "inductive", "length", "parts", "rank", "result")
+    __slots__ = ("cost", "exact", "inductive", "length", "parts", "rank", "result", "rules")
 
     def __init__(
         self, result: Node, exact: bool, parts: Sequence[Part] = (), cost: int = 0
@@ -59,9 +59,14 @@ class Run:
         """Whether it cites a hypothesis."""
         self.rank: tuple[Rational, int] = (1, 0)
         """That of the costliest lemma cited."""
+        self.rules: int = 0
+        """Bit i says that rule i is tried, outside the lemmas."""
         for part in parts:
-            if isinstance(part, tuple):
+            if isinstance(part, int):
+                self.rules |= 1 << part
+            elif isinstance(part, tuple):
                 run = part[1]
+                self.rules |= run.rules
                 self.cost += run.cost
                 self.length += run.length - 1
                 self.inductive |= run.inductive

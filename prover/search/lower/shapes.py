@@ -155,10 +155,10 @@ def solve_exponents(
 def generalisations(families: Families, node: Node) -> list[Node]:
     """Families that may have the node as an instance, the most general first.
 
-    The first has a parameter of its own for each iteration. The second also keeps strides, and
-    that an exponent is positive. The last keeps all offsets, and
-    what exponents have in common: (n + 2, 2n + m + 1) becomes (p + 2, p + q + 1). The third does
-    so among the iterations of each symbol, so that a list's length and its numbers may part.
+    The first has a parameter of its own for each iteration. The second also keeps that an exponent
+    is positive, and the third its stride. The last keeps all offsets, and what exponents have in
+    common: (n + 2, 2n + m + 1) becomes (p + 2, p + q + 1). The fourth does so
+    among the iterations of each symbol, so that a list's length and its numbers may part.
     """
     runs: list[Iteration] = []
 
@@ -181,7 +181,12 @@ def generalisations(families: Families, node: Node) -> list[Node]:
 
     def with_exponents(new: Sequence[Count], most: float) -> Node:
         pending = iter(new)
-        return rebuild(node, lambda run: next(pending) + int(min(run.exponent.constant, most)))
+
+        def exponent(run: Iteration) -> Count:
+            e, c = next(pending), int(run.exponent.constant)
+            return e + (c if c <= most else bool(most) and (c - 1) % int(e.at(1)) + 1)
+
+        return rebuild(node, exponent)
 
     rebuild(node, note)
     families.meter.spend(20 * len(runs))
@@ -190,6 +195,7 @@ def generalisations(families: Families, node: Node) -> list[Node]:
     strided = [p * gcd(*map(int, e.terms.values())) for p, e in zip(free, slopes, strict=True)]
     options = [
         with_exponents(free, 0),
+        with_exponents(free, 1),
         with_exponents(strided, 1),
         with_exponents(related(slopes, [head(run) for run in runs]), inf),
         with_exponents(related(slopes, [None] * len(runs)), inf),

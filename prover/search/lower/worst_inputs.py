@@ -34,13 +34,13 @@ from prover.search.task import Found, Task
 
 WORK_UNIT = 1000
 PROOF_WORK = 70_000
-"""For one family."""
+"""For one try. The first gets twice as much if the cost is measured to be exactly a polynomial."""
 SEEDS, LITTERS = 12, 7
 HEAD_START = 150_000
 """The work that first looks may take before they must share it."""
 
 
-MEMBERS = (N + OFFSET, N * 2 + 2 * OFFSET, N * 3 + OFFSET)
+MEMBERS = {1: N + OFFSET, 2: N * 2 + 2 * OFFSET, 3: N * 3 + OFFSET}
 """Those of a family for which a proof is sought: all, or every second or third one."""
 
 
@@ -51,11 +51,14 @@ def search(task: Task) -> Iterator[Found]:
     if task.goal != "runtime" or task.system.is_overapproximated:
         return
     if not lazy or task.system.evaluation == "full":
-        inputs = Inputs(task, standing, lazy)
-        yield from inputs.search(task.options["work"] * WORK_UNIT)
+        if (key := (Inputs, lazy)) not in task.memory:
+            task.memory[key] = Inputs(task, standing, lazy)
+        yield from task.memory[key].search(standing, task.options["work"] * WORK_UNIT)
 
 
 class Inputs:
+    """A later attempt goes on with what an earlier one has bred."""
+
     def __init__(self, task: Task, standing: Standing, lazy: bool) -> None:
         system = task.system
         self.standing = standing
@@ -73,6 +76,7 @@ class Inputs:
             for f in self.recursion.component
             if f in domains and standing.may_start(f)
         }
+        self.unseen = list(reversed(self.populations))
         self.proving = 0
         self.failures = dict.fromkeys(self.populations, 0)
         """The work of the proofs that came to nothing, less that of the search since."""
@@ -81,16 +85,16 @@ class Inputs:
     def work(self) -> int:
         return self.gauge.work + self.proving
 
-    def search(self, work: int) -> Iterator[Found]:
-        depth, standing = self.recursion.depth, self.standing
-        unseen = list(reversed(self.populations))
+    def search(self, standing: Standing, more: int) -> Iterator[Found]:
+        self.standing, depth, unseen = standing, self.recursion.depth, self.unseen
+        first, work = self.work, self.work + more
         queue = [(0.0, -depth[f], -i, f) for i, f in enumerate(self.populations) if depth[f]]
         heapq.heapify(queue)
         looking = 0
         while (unseen or queue) and self.work < work:
             standing.is_over()
             before = self.work
-            if unseen and (not queue or looking <= HEAD_START + self.work // 2):
+            if unseen and (not queue or looking <= HEAD_START + (self.work - first) // 2):
                 yield from self.look(unseen.pop())
                 looking += self.work - before
                 continue
@@ -141,14 +145,15 @@ class Inputs:
     def prove(self, sketch: Sketch, rate: Rate) -> Iterator[Found]:
         """The first try builds on all earlier lemmas, and the others start afresh."""
         start, meter, standing = self.node(sketch), self.families.meter, self.standing
-        for again, n in enumerate(MEMBERS):
+        even = next((k for k in MEMBERS if self.gauge.is_polynomial(sketch, rate, k)), None)
+        for again, n in enumerate(MEMBERS[k] for k in ((even, max(2, even)) if even else MEMBERS)):
             if again and rate_of(standing.best(sketch[0])).degree >= rate.degree:
                 return
             inventor = copy(self.inventor) if again else self.inventor
             if again:
                 inventor.start_afresh()
             inventor.retries.clear()
-            meter.left = PROOF_WORK
+            meter.left = allowed = PROOF_WORK * (2 if even and not again else 1)
             with suppress(TooLarge):
                 members = self.families.substitute(start, {0: n})
                 if not again and rate >= Rate(inf) and standing.ceiling(sketch[0]) == INFINITE:
@@ -160,7 +165,7 @@ class Inputs:
                         yield from standing.offer(proof)
                 if proof := conclude(inventor, members, inventor.run(members, Scope()), standing):
                     yield from standing.offer(proof)
-            self.proving += PROOF_WORK - meter.left
+            self.proving += (allowed - meter.left) // 2
             meter.left = UNLIMITED
             for proof in by_products(inventor, standing):
                 yield from standing.offer(proof)
