@@ -6,7 +6,7 @@ from functools import cache
 from itertools import product
 
 from prover.evaluation.heights import Limits, results
-from prover.kernel.algebra.functions import Piece
+from prover.kernel.algebra.functions import LOAD, Piece
 from prover.kernel.contracts.claims import RESULT, SCALE
 from prover.rewriting.terms import App, Var, substitute, subterms, variables
 from prover.rewriting.unification import match
@@ -63,6 +63,8 @@ def _pair_against_runs(system, pair, measure, dice, values, counts):
 
 def _broken(contract, measure, call, result, cost):
     def meaning(x):
+        if x.component == LOAD:
+            return 0
         if x.component != SCALE:
             term = result if x.argument == RESULT else call.args[x.argument - 1]
             return measure(term, x.component)

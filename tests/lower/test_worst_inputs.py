@@ -18,6 +18,7 @@ from prover.search.lower import worst_inputs
 from prover.search.lower.compiled import Compiled
 from prover.search.lower.domains import argument_domains
 from prover.search.lower.mutation import Mutator, slope
+from prover.search.lower.recursion import Recursion
 from prover.search.task import Known, Task
 from tests.lower.tools import innermost, power, search, system
 
@@ -168,7 +169,7 @@ def test_mutants_stay_in_their_domains_and_linear_in_size():
 
 def test_the_compiled_cost_is_the_height_where_one_rule_at_most_succeeds():
     problem = innermost(SCAN, r1={"cost": 0}, r3={"cost": 3})
-    compiled = Compiled(problem, problem.defined)
+    compiled = Compiled(problem, Recursion(problem))
 
     def value(t):
         return compiled.values[(compiled.numbers[t.symbol], *map(value, t.args))]

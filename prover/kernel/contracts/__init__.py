@@ -34,7 +34,9 @@ rules."""
 
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
-    record = as_record(data, "the proof", ["kind", "measures", "groups"], ["order", "tolls", "lazy"])
+    record = as_record(
+        data, "the proof", ["kind", "measures", "groups"], ["order", "tolls", "lazy"]
+    )
     extent = len(json.dumps(data)) + sum(t.size for rule in system.rules for t in rule.terms)
     allowance = Allowance(BASE_WORK + WORK_PER_UNIT * extent)
     order = [as_integer(k, "a rule", 1, 10**9) for k in as_list(record.get("order", []), "order")]
@@ -45,7 +47,9 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         raise Malformed("contracts are lazy or have tolls, but not both")
     if (with_tolls or lazy) and not may_copy(system):
         what = "lazy contracts" if lazy else "tolls"
-        raise Rejected("lazy" if lazy else "tolls", f"{what} are for full rewriting of a strong CCTRS")
+        raise Rejected(
+            "lazy" if lazy else "tolls", f"{what} are for full rewriting of a strong CCTRS"
+        )
     flow = Flow(system, list(system.rules)) if lazy else None
     plans = Plans(system, order, tolls(system) if with_tolls else {}, flow)
     theory = Theory(reader, plans, allowance)

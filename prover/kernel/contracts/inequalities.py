@@ -9,6 +9,7 @@ may be split by which of its two sides it attains.
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 from prover.kernel.algebra.functions import (
@@ -29,15 +30,26 @@ from prover.kernel.algebra.functions import (
 from prover.kernel.contracts.claims import SCALE, Measure, Price, Scale, quantity
 from prover.kernel.contracts.paths import Path
 from prover.kernel.errors import Rejected
-from prover.rewriting.terms import Term, Var
+from prover.rewriting.terms import Term, Var, variables
 
 Kind = Literal[
-    "quantity", "fact", "price", "above", "below", "lemma", "share", "maximum", "side", "sum", "attained"
+    "quantity",
+    "top",
+    "fact",
+    "price",
+    "above",
+    "below",
+    "lemma",
+    "share",
+    "maximum",
+    "side",
+    "sum",
+    "attained",
 ]
 
 
 class Premise(NamedTuple):
-    """A quantity by its two numbers, a lemma or share by its place, or something of call `owner`: a
+    """A quantity or its top by its two numbers, a lemma or share by its place, or something of call `owner`: a
     fact or a price by its number, or what is known of a scale from above or from below.
 
     The other kinds are about the maximum at place `owner`: itself, that it is at least its side
@@ -96,6 +108,21 @@ class Inequalities:
         self.maxima: list[Piece] = []
         self._measured: dict[tuple[Term, int], Function] = {}
         self._premises: dict[Premise, Function] = {}
+
+    @cached_property
+    def _tops(self) -> dict[int, Rational]:
+        """The greatest value of each measure that looks at the root alone."""
+        self.allowance.spend(len(self.measures))
+        return {
+            k: max((p.constant for p in own.values()), default=0)
+            for k, own in self.measures.items()
+            if all(p.is_constant for p in own.values())
+        }
+
+    @cached_property
+    def _variables(self) -> list[int]:
+        """Those in the arguments of the path's own call."""
+        return [int(x.name) for x in variables(self.path.calls[0].term)]
 
     def measure(self, term: Term, k: int) -> Function:
         known, waiting = self._measured, [(term, k)]
@@ -187,6 +214,8 @@ class Inequalities:
                 facts = call.contract.facts.items()
                 yield from (Premise("fact", j, n) for n, fact in facts if fact.case == call.case)
         yield from (Premise("lemma", 0, n) for n in range(len(self.lemmas)))
+        tops = ((x, k) for x in self._variables for k in self._tops)
+        yield from (Premise("top", x, k) for x, k in tops)
         shares = self.path.work.shares if self.path.work else ()
         yield from (Premise("share", 0, n) for n in range(len(shares)))
 
@@ -195,6 +224,8 @@ class Inequalities:
         kind, j, n = premise
         if kind == "quantity":
             return variable(j, n)
+        if kind == "top":
+            return constant(self._tops[n]) - variable(j, n)
         if kind == "lemma":
             return self.lemmas[n]
         if kind == "share":

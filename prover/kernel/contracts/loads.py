@@ -52,7 +52,12 @@ class Ledger:
     """Follows the script of a path that has a result."""
 
     def __init__(
-        self, plans: Plans, flow: Flow, calls: Sequence[Call], script: Sequence[Move], work: Allowance
+        self,
+        plans: Plans,
+        flow: Flow,
+        calls: Sequence[Call],
+        script: Sequence[Move],
+        work: Allowance,
     ) -> None:
         self.plans, self.flow, self.allowance = plans, flow, work
         self.calls = list(calls)
@@ -138,7 +143,13 @@ class Ledger:
         return fold(plan.values[0], known.__getitem__, constructed)
 
     def _bind(
-        self, rule: Rule, pattern: Term, load: Load, bound: Bound, splits: Splits, at: tuple[int, ...]
+        self,
+        rule: Rule,
+        pattern: Term,
+        load: Load,
+        bound: Bound,
+        splits: Splits,
+        at: tuple[int, ...],
     ) -> None:
         """A variable keeps only its total, since its copies may each run in another way."""
         stack = [(pattern, load, at)]

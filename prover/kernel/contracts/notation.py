@@ -5,7 +5,16 @@ from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, NamedTuple, get_args
 
-from prover.kernel.algebra.functions import LOAD, MAX, VARIABLE, ZERO, Allowance, Function, Piece, of
+from prover.kernel.algebra.functions import (
+    LOAD,
+    MAX,
+    VARIABLE,
+    ZERO,
+    Allowance,
+    Function,
+    Piece,
+    of,
+)
 from prover.kernel.algebra.syntax import parse_function
 from prover.kernel.contracts.claims import (
     RESULT,

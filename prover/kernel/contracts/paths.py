@@ -337,7 +337,9 @@ class Walker:
             plan = self.plans.of(condition.term) if reduces else self.plans.of(*condition)
             before, held = held, []
             for state, sigma in before:
-                for after, values in self._evaluate(self._logged(state, "asks"), plan, sigma, scope):
+                for after, values in self._evaluate(
+                    self._logged(state, "asks"), plan, sigma, scope
+                ):
                     if values is None:
                         attempt.unfinished.append(after)
                         continue
@@ -385,15 +387,17 @@ class Walker:
     ) -> list[State]:
         """The states once the rule has failed, or unless it must, once it may have."""
         scope = scope._replace(partial=False)
-        exact, rough = list[State](), list[State]()
-        for state in states:
-            attempt = self._attempt(state, call, rule, scope)
-            failed = [_noted(after, scope, rule, "fails") for after in attempt.failed]
-            exact += failed + (attempt.unmatched if must_fail else [state])
-            rough += [state] * bool(failed or attempt.unmatched or not must_fail)
-        exact = self._costliest(exact) if rule.conditions else exact
-        if len(exact) <= max(self.detail, len(states)):
-            return exact
+        rough = states
+        if self.detail or not rule.conditions:
+            exact, rough = list[State](), []
+            for state in states:
+                attempt = self._attempt(state, call, rule, scope)
+                failed = [_noted(after, scope, rule, "fails") for after in attempt.failed]
+                exact += failed + (attempt.unmatched if must_fail else [state])
+                rough += [state] * bool(failed or attempt.unmatched or not must_fail)
+            exact = self._costliest(exact) if rule.conditions else exact
+            if len(exact) <= max(self.detail, len(states)):
+                return exact
         if not rule.conditions or not scope.counting:
             return rough
         return [after for state in rough for after in self._estimate(state, call, rule, scope)]

@@ -220,7 +220,9 @@ class Families:
         while pairs:
             p, t = pairs.pop()
             if isinstance(p, Var):
-                if p.name in bindings and (bindings[p.name] is not t or t.flags & (VAGUE | DELAYED)):
+                if p.name in bindings and (
+                    bindings[p.name] is not t or t.flags & (VAGUE | DELAYED)
+                ):
                     return False
                 bindings[p.name] = t
             elif isinstance(t, Application) and t.symbol == p.symbol:

@@ -77,7 +77,9 @@ def read_family(
         elif isinstance(token, int):
             stack.append(families.variable(read_index(token, "a variable")))
         elif vague and isinstance(token, dict) and "delay" in token:
-            cost = read_natural(as_record(token, "a delay", ["delay"])["delay"], scope, families.meter)
+            cost = read_natural(
+                as_record(token, "a delay", ["delay"])["delay"], scope, families.meter
+            )
             stack.append(families.delay(cost, as_closed(*take(1))))
         elif isinstance(token, dict) and "times" in token:
             record = as_record(token, "an iteration", ["times", "letters"])

@@ -52,7 +52,17 @@ def comparisons(rule: Rule) -> list[Comparison]:
 
 
 Kind = Literal[
-    "try", "rewrite", "side", "holds", "fails", "leave", "stuck", "finish", "lemma", "delay", "force"
+    "try",
+    "rewrite",
+    "side",
+    "holds",
+    "fails",
+    "leave",
+    "stuck",
+    "finish",
+    "lemma",
+    "delay",
+    "force",
 ]
 
 

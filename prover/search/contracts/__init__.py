@@ -7,7 +7,9 @@ DECLARATIONS = (
         "contracts",
         "prover.search.contracts.technique",
         (
-            Choice("measures", "fields", ("size", "fields", "fine", "maxima", "positions")),
+            Choice(
+                "measures", "fields", ("size", "fields", "fine", "maxima", "positions", "emptiness")
+            ),
             Choice("cases", "flags", ("flags", "roots")),
             Count("degree", 3, 0, 6),
             Switch("tolls", False),

@@ -89,6 +89,8 @@ class Analysis:
         """Whether a component was given up for want of time."""
         self._reserve = 0.0
         self._nesting = 0
+        self._plain: dict[str, Contract | None] = {}
+        self._plainly = False
 
     def _observed(self, wanted: Collection[str]) -> set[str]:
         """The symbols whose results some condition or call looks at."""
@@ -108,7 +110,7 @@ class Analysis:
         result, *arguments = self.types.profiles[call.symbol]
         growing = any(k not in self.constant for t in arguments for k in self.measures.of[t])
         roots = self.task.options["cases"] == "roots"
-        wanted = call.symbol in self.observed and growing
+        wanted = call.symbol in self.observed and growing and not self._plainly
         return Contract(next(self.numbers), call, result_shapes(self.types, result, roots) * wanted)
 
     def contract_for(self, call: App) -> Contract | None:
@@ -130,6 +132,25 @@ class Analysis:
             self._solve([pattern], own, set(component) - set(own), [Manner(UNFOLDINGS[0], True)])
             self._nesting -= 1
         return self.contracts.get(pattern)
+
+    def without_cases(self, f: str) -> Contract | None:
+        """An attempt that is only estimated can use no fact that depends on a case."""
+        pattern, result = general(self.system, f), self.types.profiles[f][0]
+        known = self.contracts.get(pattern)
+        if not (known and known.shapes and result in self.types.recursive):
+            return None
+        if f not in self._plain:
+            self._plain[f] = None
+            component = self.components[self.component[f]]
+            own = heads(self.system, component, self.called) if f in self.recursive else component
+            before, self._plainly = self._plainly, True
+            try:
+                if self._solve([pattern], own, set(component) - set(own), [Manner(UNFOLDINGS[0])]):
+                    assert isinstance(cluster := self.groups[-1], Cluster)
+                    self._plain[f] = cluster.contracts[0]
+            finally:
+                self._plainly = before
+        return self._plain[f]
 
     # Components
 
@@ -226,7 +247,9 @@ class Analysis:
                 cluster = self._explored(roots, own, passing, manner)
                 pairs = [self._pair(*calls) for calls in siblings(cluster)] if cluster else []
                 if any(pairs):
-                    paired = self._explored(roots, own, passing, manner, [p for p in pairs if p])
+                    assert cluster is not None
+                    alike = manner._replace(detail=min(manner.detail, _detail(cluster)))
+                    paired = self._explored(roots, own, passing, alike, [p for p in pairs if p])
                     cluster = paired or cluster
             except Unbounded:
                 return False
@@ -374,6 +397,10 @@ class Analysis:
             if contract.is_general:
                 self.breadth[contract.call.symbol] = len(cluster.costs[contract].routes)
         return True
+
+
+def _detail(cluster: Cluster) -> int:
+    return next(iter(cluster.costs.values())).detail
 
 
 def _is_general(call: App) -> bool:

@@ -33,9 +33,17 @@ class Budgets:
         """Raises TooLarge."""
         cluster = self.cluster
         linear: dict[Contract, list[Monomial]] = {
-            c: [(), *((x,) for x in self._variables(c) if degree or self._is_constant(x) or _is_load(x))]
+            c: [
+                (),
+                *(
+                    (x,)
+                    for x in self._variables(c)
+                    if degree or self._is_constant(x) or _is_load(x)
+                ),
+            ]
             for c in cluster.contracts
         }
+        cluster.seconds_left()
         if degree <= 1:
             return linear
         local, flow = self._local(degree), self._flow()
@@ -55,14 +63,20 @@ class Budgets:
                 products = set(_up_to(growing, degree))
             else:
                 counters = sorted(x for owner, x in rounds if owner is c and x in growing)
-                products = {
-                    tuple(sorted(part + more))
+                if comb(len(counters) + degree - 1, degree) > MOST_MONOMIALS:
+                    raise TooLarge("a template has too many terms")
+                parts = {
+                    part
                     for owner in local
                     for m in local[owner]
                     for grown in _images(m, partial(_fed_by, flow, owner, c))
                     for part, _ in divisions(grown)
+                }
+                products = {
+                    tuple(sorted(part + more))
+                    for part in {(), *parts}
                     for more in _up_to(counters, degree - len(part))
-                } | set(_up_to(counters, degree))
+                }
             kept = (m for m in products if 1 < len(m) <= degree and sum(map(_is_load, m)) <= 1)
             found[c] = linear[c] + sorted(kept)
             if len(found[c]) > MOST_MONOMIALS:

@@ -126,6 +126,8 @@ class _Writer:
             elif kind in OF_MAXIMA:
                 self.maxima.setdefault(route, {}).setdefault(j, len(self.maxima[route]))
                 self.measures.update(x.component for x in of(route.known.maxima[j]).variables())
+            elif kind == "top":
+                self.measures.add(n)
             elif kind not in ("lemma", "quantity", "share"):
                 self.waiting.append((contract_of(route, j), n))
 

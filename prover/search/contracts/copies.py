@@ -8,7 +8,7 @@ from collections.abc import Collection, Mapping
 from math import inf
 
 from prover.kernel.algebra.functions import LOAD, VARIABLE, Function, Rational, TooLarge, Variable
-from prover.kernel.contracts.claims import Contract, Price, quantity
+from prover.kernel.contracts.claims import SCALE, Contract, Price, quantity
 from prover.rewriting.graphs import reachable
 from prover.search.contracts.context import Cluster, contract_of
 from prover.search.contracts.derivations import Route
@@ -77,7 +77,7 @@ class Copies:
         if contract in self.loads:
             factors = dict.fromkeys(self.loads[contract], inf)
         else:
-            options = (_factors(price, case) for price in contract.prices.values())
+            options = (_factors(contract, price, case) for price in contract.prices.values())
             factors = min(options, key=lambda own: sorted(own.values(), reverse=True))
         sources: dict[Variable, Times] = {}
         for x, factor in factors.items():
@@ -86,13 +86,14 @@ class Copies:
         return [_atom(quantity(j))], sources
 
 
-def _factors(price: Price, case: int | None) -> dict[Variable, Times]:
+def _factors(contract: Contract, price: Price, case: int | None) -> dict[Variable, Times]:
     allowed = price.budget if case is None else price.budget - price.refunds[case]
+    ranks = (contract.scales[x.argument].rank for x in allowed.variables() if x.component == SCALE)
     return {
         x: inf if any(x in m and len(m) > 1 for m in allowed.terms) else allowed.terms[x,]
         for x in allowed.variables()
         if x.component == LOAD
-    }
+    } | {x: inf for rank in ranks for x in rank.variables() if x.component == LOAD}
 
 
 def _atom(p: Function) -> Variable:

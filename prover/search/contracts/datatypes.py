@@ -12,7 +12,7 @@ from itertools import combinations
 from prover.rewriting.calls import evaluated
 from prover.rewriting.graphs import components
 from prover.rewriting.system import System
-from prover.rewriting.terms import App, Term, Var, subterms
+from prover.rewriting.terms import App, Term, Var, subterms, symbols
 
 Type = int
 Place = tuple[str, int]
@@ -31,6 +31,8 @@ class Types:
     """Those that some pattern looks into, and the results of `sharers`."""
     demanded: Collection[Place]
     sharers: set[str]
+    inspected: set[str]
+    """The symbols that some pattern has."""
 
     @cached_property
     def families(self) -> list[list[Type]]:
@@ -92,6 +94,7 @@ def infer_types(system: System) -> Types:
         set(map(graph.find, matched)),
         demanded(system),
         sharing,
+        {f for r in system.rules for f in symbols(r.lhs, *(b for _, b in r.conditions))},
     )
 
 

@@ -4,7 +4,7 @@ The goal, less unknown multiples of premises times monomials, must have no negat
 A product is offered only if it can make up for a monomial that may be negative.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -108,9 +108,11 @@ class Route:
         degree: int,
         present: Iterable[Monomial] = (),
         attained: Sequence[Premise] = (),
+        flags: Collection[int] = (),
     ) -> Iterator[tuple[Premise, Monomial, dict[Monomial, Rational]]]:
         """Each premise and factor that makes up for a needy monomial, or for what another such
-        product needs in turn; with its terms."""
+        product needs in turn; with its terms. One of the measures `flags` does not count for the
+        degree."""
         helps: dict[Monomial, list[tuple[Premise, Function]]] = {}
         for premise in [*self._premises(present or needy), *attained]:
             p = self.known.surplus(premise)
@@ -120,6 +122,9 @@ class Route:
         if not helps:
             return
         apart = {m[0] for m in self.slow_scales()}
+        if flags:
+            own = (self.known.surplus(premise).variables() for premise in self.known.premises())
+            apart |= {x for xs in own for x in xs if x.argument > 0 and x.component in flags}
 
         def scales(m: Monomial) -> int:
             return sum([x in apart for x in m]) if apart else 0
@@ -178,6 +183,7 @@ def demand(
     goal: Iterable[tuple[int, Rational, Function]],
     degree: int,
     attained: Sequence[Premise] = (),
+    flags: Collection[int] = (),
 ) -> Demand:
     """Σ u·k·p ≥ 0 on the route, for the unknowns u. Raises TooLarge."""
     rows: dict[Monomial, dict[int, Rational]] = {}
@@ -187,7 +193,7 @@ def demand(
             row[u] = row.get(u, 0) + factor * k
     products = []
     needy = [m for m, row in rows.items() if min(row.values()) < 0]
-    for premise, monomial, terms in route.products(needy, degree, rows, attained):
+    for premise, monomial, terms in route.products(needy, degree, rows, attained, flags):
         products.append((u := program.unknown(), premise, monomial))
         if u > MOST_UNKNOWNS:
             raise TooLarge("a linear program has too many unknowns")

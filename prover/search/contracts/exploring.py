@@ -5,6 +5,7 @@ it a guard. So is any call that can be seen not to recurse, or that is small and
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import cached_property
 from itertools import count
 from typing import NamedTuple, Protocol
 
@@ -59,6 +60,8 @@ class Library(Protocol):
     def walker(self, guide: Guide, detail: int, pairs: Sequence[Contract], work: int) -> Walker: ...
 
     def contract_for(self, call: App) -> Contract | None: ...
+
+    def without_cases(self, f: str) -> Contract | None: ...
 
     def new_contract(self, call: App) -> Contract: ...
 
@@ -128,6 +131,17 @@ class Explorer:
         self.own, self.passing = own, passing
         self.variants: dict[App, Contract] = {}
 
+    @cached_property
+    def feeding(self) -> set[str]:
+        """The symbols whose results go into a call of this group as they are."""
+        system = self.library.system
+        rules = (rule for f in (*self.own, *self.passing) for rule in system.defined[f])
+        parts = (t for rule in rules for term in evaluated(rule) for t in subterms(term))
+        found = [a for t in parts if isinstance(t, App) and t.symbol in self.own for a in t.args]
+        for t in found:
+            found += t.args if isinstance(t, App) and t.symbol not in system.defined else ()
+        return {t.symbol for t in found if isinstance(t, App)}
+
     def variant(self, call: App) -> Contract:
         if call not in self.variants:
             self.variants[call] = self.library.new_contract(call)
@@ -179,6 +193,9 @@ class Explorer:
             ):
                 pattern = general(library.system, f)
             return Use(self.variant(pattern))
+        roughly = scope.estimating or not (self.manner.detail or f in self.feeding)
+        if roughly and (contract := library.without_cases(f)):
+            return Use(contract)
         if contract := library.contract_for(call):
             return Use(contract, self.manner.unfolding > 0 or bool(self.cluster.results(contract)))
         if may_unfold and f not in library.recursive:

@@ -142,6 +142,18 @@ class FactProgram:
                 self.solve(case, x, barred, 600)
         return True
 
+    def raised(self, case: Case, x: Variable) -> None:
+        """Add that x is at least 1, if that follows."""
+        barred = [u for m, u in self.above[case].items() if m != (x,)]
+        weights = {
+            u: 1.0
+            for side in (self.above, self.below)
+            for own in side.values()
+            for u in own.values()
+        }
+        if solution := self.program.minimise(weights, [self.below[case][()]], barred):
+            self._record(solution)
+
     def solve(
         self, case: Case, x: Variable, barred: Collection[int], reward: int
     ) -> Solution | None:

@@ -45,7 +45,10 @@ def find_facts(cluster: Cluster, degree: int) -> list[Target]:
         for case in cases:
             if len(cluster.arguments(case[0]) + cluster.results(case[0])) <= MOST_RELATED:
                 for x in cluster.arguments(case[0]):
-                    facts.bound(case, x)
+                    if x.component in cluster.constant and cluster.measures.grain == "emptiness":
+                        facts.raised(case, x)
+                    else:
+                        facts.bound(case, x)
         if cluster.measures.grain == "maxima":
             bounded = set(_by_maxima(cluster, targets))
             unbounded = [target for target in unbounded if target not in bounded]

@@ -19,8 +19,8 @@ from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var, variables
 from prover.search.contracts.datatypes import Type, Types
 
-Grain = Literal["size", "fields", "fine", "maxima", "positions"]
-MOST_PARTS = {"fields": 3, "fine": 10, "maxima": 3, "positions": 3}
+Grain = Literal["size", "fields", "fine", "maxima", "positions", "emptiness"]
+MOST_PARTS = {"fields": 3, "emptiness": 3, "fine": 10, "maxima": 3, "positions": 3}
 """More measures than these of the elements of a recursive type are added up."""
 MOST_FIELDS = 16
 MOST_SHAPES = 6
@@ -57,6 +57,7 @@ class Measures:
     fields of a record from each other. `fine` counts each constructor by itself, and has the
     root's elements and the length of each spine of a tree. `maxima` is `fields` with the greatest
     element of each recursive type, and `positions` with sums of elements weighted by their place.
+    `emptiness` adds to `fields` whether a value of a recursive type goes on below its root.
     """
 
     def __init__(self, system: System, types: Types, grain: Grain) -> None:
@@ -72,6 +73,7 @@ class Measures:
             if isinstance(t, App)
         }
         """Constants that stand for more work, and so count like inner nodes."""
+        self._flags: set[int] = set()
         self._numbers: dict[Hashable, int] = {}
         if grain == "size":
             data = {c for own in types.constructors.values() for c in own} | {*system.constructors}
@@ -88,6 +90,7 @@ class Measures:
             for t in family:
                 self.of[t] = list(dict.fromkeys(own[t] for own in numbers if t in own))
             for tally, own in zip(tallies, numbers, strict=True):
+                self._flags.update(own.values() if tally.skipped and grain == "emptiness" else ())
                 nature = self._nature(tally, family[0] in types.recursive, own.values())
                 self.natures |= dict.fromkeys(own.values(), nature)
             if grain == "positions" and len(family) == 1 and family[0] in types.recursive:
@@ -129,7 +132,12 @@ class Measures:
     def _tallies(self, family: list[Type]) -> Iterator[Tally]:
         nodes = {(t, c): parts for t in family for c, parts in self.types.constructors[t].items()}
         fine, recursive = self.grain == "fine", family[0] in self.types.recursive
-        inner = [node for node, parts in nodes.items() if parts or node[1] in self._seeds]
+        inner = [
+            node
+            for node, parts in nodes.items()
+            if node[1] in self._seeds
+            or (parts and (node[1] in self.types.inspected or not set(parts).isdisjoint(family)))
+        ]
         if recursive and not (fine and len(inner) <= MOST_PARTS["fine"]):
             yield Tally(dict.fromkeys(inner, ONE))
         elif fine and (recursive or 1 < len(nodes) <= MOST_PARTS["fine"]):
@@ -140,6 +148,8 @@ class Measures:
             for i, part in enumerate(parts):
                 counts = part not in family and (node[1], i) in self.types.demanded
                 for k in self.of[part] if counts else ():
+                    if recursive and k in self._flags:
+                        continue
                     own = fields.setdefault(k if recursive and not fine else (node, i, k), {})
                     own[node] = own.get(node, ZERO) + variable(i + 1, k)
         sums = list(fields.values())
@@ -151,6 +161,8 @@ class Measures:
         yield from map(Tally, sums)
 
         below = [(n, i) for n, parts in nodes.items() for i, t in enumerate(parts) if t in family]
+        if self.grain == "emptiness" and below:
+            yield Tally({node: ONE for node, _ in below}, frozenset(below))
         if fine and below and len(inner) <= 2:
             yield from (Tally(own, frozenset(below)) for own in sums)
             if len(family) == len(inner) == 1 < len(below):
@@ -221,7 +233,7 @@ def result_shapes(types: Types, t: Type, roots: bool) -> tuple[Term, ...]:
     if t not in types.matched or (t in types.recursive and not roots):
         return ()
     if t in types.recursive:
-        own = {c: parts for c, parts in own.items() if parts}
+        own = {c: parts for c, parts in own.items() if parts and c in types.inspected}
     plain = [App(c, tuple(next(names) for _ in parts)) for c, parts in own.items()]
     flagged = [
         App(c, args)

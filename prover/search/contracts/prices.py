@@ -64,7 +64,7 @@ def find_prices(cluster: Cluster, ranking: Ranking, aim: Aim) -> bool:
         # A load grows with each round, and so adds to the degree.
         more = any(budgets.copies.loads.values()) and bool(aim.degrees)
         for degree in range(aim.degrees.start, aim.degrees.stop + more):
-            if degree == max(3, aim.degrees.start) and find_phases(budgets):
+            if degree == max(3 - more, aim.degrees.start) and find_phases(budgets):
                 return True
             if _Prices(budgets, budgets.monomials(degree), degree, aim).find():
                 with suppress(TooLarge):

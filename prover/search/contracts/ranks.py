@@ -139,7 +139,9 @@ def beyond_size(cluster: Cluster, loads: Mapping[Contract, list[Variable]]) -> R
                 goal = [*ranks.at(route, j, 1), *ranks.at(route, 0, -1), (UNIT, -1, gain)]
                 demand(ranks.program, route, goal, 1)
     found = ranks.least()
-    return found and {contract: own[contract] - p for contract, p in found[0].items()}
+    if found is None or not any(found[0].values()):
+        return None
+    return {contract: own[contract] - p for contract, p in found[0].items()}
 
 
 def inherited(routes: Sequence[Route], form: Form) -> list[tuple[Route, int, int]]:

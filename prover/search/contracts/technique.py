@@ -16,6 +16,7 @@ from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
 from prover.search.contracts.certificate import write_proof
 from prover.search.contracts.exploring import general
+from prover.search.contracts.phases import WIDE
 from prover.search.task import Found, Known, OutOfTime, Stuck, Task
 
 PAUSE = 1.0
@@ -100,6 +101,11 @@ def _apart(task: Task) -> list[str]:
     if task.options["measures"] == "positions":
         # They give no linear bound, and seldom a tight one.
         return [f for f in apart if f not in known.uppers or known.uppers[f].kind != "polynomial"]
+    if task.options["measures"] == "emptiness":
+        # They serve the phases of a loop with many arguments.
+        calls = call_graph(system)
+        wide = {f for f in calls if f in calls[f] and system.signature[f] >= WIDE}
+        return [f for f in apart if not wide.isdisjoint(reachable(calls, [f]))] if wide else []
     return apart
 
 
