@@ -34,6 +34,8 @@ class TheoryWriter:
         self.contracts = [c for group in checked.groups for c in group.contracts]
         if any(contract.partner for contract in self.contracts):
             raise NotCovered("a fact about a pair of calls")
+        if checked.keys:
+            raise NotCovered("a measure at a key")
 
     def theory(self) -> str:
         numbers, arities = self.numbering.symbols, self.system.signature

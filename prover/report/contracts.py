@@ -8,6 +8,7 @@ from prover.kernel.contracts import CheckedContracts
 from prover.kernel.contracts.bound import unloaded
 from prover.kernel.contracts.claims import SCALE, Contract
 from prover.kernel.contracts.groups import CheckedPath
+from prover.kernel.contracts.keys import at_all_keys
 from prover.render.document import (
     Block,
     Indented,
@@ -26,7 +27,7 @@ from prover.report.exposition import Cost, Exposition, T, anchor
 from prover.report.formulas import call, listed, names, number, term_formula
 from prover.report.functions import cost_formula, function_formula, inequality
 from prover.report.measures import Measure, definitions, naming
-from prover.report.obligations import LOAD_OF, PathWriter, claim_naming
+from prover.report.obligations import KEY, LOAD_OF, PathWriter, claim_naming
 from prover.report.parameters import letters
 from prover.report.readings import X
 from prover.rewriting.graphs import reachable
@@ -58,9 +59,9 @@ class ContractsExposition(Exposition[CheckedContracts]):
             for t, scale in contract.scales.items()
             if scale.form == "power" and scale.rank.is_nonnegative
         } | {
-            variable(t, SCALE).variables()[0]: unloaded(scale.rank.parts[0])
+            variable(t, SCALE).variables()[0]: at_all_keys(unloaded(scale.rank.parts[0]))
             for t, scale in contract.scales.items()
-            if unloaded(scale.rank) != scale.rank
+            if at_all_keys(unloaded(scale.rank)) != scale.rank
         }
         budget = unloaded(contract.prices[n].budget).substitute(plain.get)
         name = claim_naming(self.measures, contract, self.glossary.parameters.of(f), RESULT)
@@ -116,6 +117,8 @@ class ContractsExposition(Exposition[CheckedContracts]):
             "added to the cost of the path.",
             *((" Here ", *listed(notes), ".") if notes else ()),
         )
+        if self.checked.keys:
+            yield self._keys()
         if self.checked.functional:
             yield paragraph(
                 *("Equal calls of ", *names(self.checked.functional, "or", most=12)),
@@ -147,6 +150,19 @@ class ContractsExposition(Exposition[CheckedContracts]):
                 "Contracts are about innermost evaluation. That is the worst order here, since it "
                 "always ends and no call is ever copied."
             )
+
+    def _keys(self) -> Block:
+        places = dict.fromkeys(place for own in self.checked.keys.values() for place in own.items())
+        keys = [(f"argument {i} of ", math(Name(c))) for c, i in places]
+        p, q = (row(Letter(letter), "[", KEY, "]") for letter in "pq")
+        return paragraph(
+            *("The key of a node is ", *listed(keys, "or"), ". A measure followed by "),
+            *(math("[", KEY, "]"), " counts only at the nodes whose key is ", math(KEY), ", and "),
+            *(math("[", X, " is ", KEY, "]"), " is 1 or 0. "),
+            *(math(call(Letter("fresh"), [p, q])), " sums ", math(p), " over the keys at which "),
+            *(math(q), " is 0. So it is at most the whole measure, and falls by ", math(p)),
+            *(" when ", math(KEY), " is first counted."),
+        )
 
     def _equations(self, k: int) -> Iterator[Math]:
         for f, p in self.checked.measures[k].items():

@@ -193,7 +193,7 @@ def _case(notation: Notation, case: Case, group: range, titled: bool) -> Iterato
 
 
 def _trace(notation: Notation, events: Sequence[Event], group: Sequence[int]) -> Iterator[Block]:
-    """A line for each step, on its redex. Steps inside a condition or a look ahead are set in by dots."""
+    """A line for each step, on its redex. Dots set in the steps in a condition or look ahead."""
     rows: list[tuple[Line, ...]] = []
     for event in events[:MOST_LINES]:
         before, after = notation.term(event.before), notation.term(event.after)

@@ -1,10 +1,12 @@
 """One path of a proof by contracts, in the variables of the user's rules."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, groupby
 
 from prover.kernel.algebra.functions import (
     LOAD,
+    SAME,
     ZERO,
     Allowance,
     Function,
@@ -17,6 +19,7 @@ from prover.kernel.contracts import CheckedContracts
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Scale, quantity
 from prover.kernel.contracts.groups import CheckedPath, Obligation
 from prover.kernel.contracts.inequalities import Inequalities, Premise
+from prover.kernel.contracts.keys import ANY
 from prover.render.document import Formula, Letter, Line, Math, Name, Power, Row, math, row
 from prover.render.typesetting import width
 from prover.report.formulas import call, chain, joined, listed, names, number, term_formula
@@ -28,6 +31,7 @@ from prover.rewriting.unification import match
 WIDEST_SOURCE = 70
 """A side is shown before its measures are worked out, unless that takes more characters."""
 LOAD_OF = Measure("load")
+KEY = Letter("k")
 ENDINGS = {
     "holds": ("applies", "apply"),
     "fails": ("fails", "fail"),
@@ -44,9 +48,13 @@ def claim_naming(
 ) -> Naming:
     """For the functions of a contract."""
 
-    def name(x: Variable) -> Formula:
+    def name(x: Variable, key: Formula | None = None) -> Formula:
         if x.component == SCALE:
-            return _scale(contract.scales[x.argument], name)
+            scale = contract.scales[x.argument]
+            return _scale(scale, partial(name, key=KEY) if scale.form == "fresh" else name)
+        if x.component <= SAME:
+            key = key or arguments[contract.key - 1]
+            return _at_key(measures, SAME - x.component, arguments[x.argument - 1], key)
         return (LOAD_OF if x.component == LOAD else measures[x.component]).of(
             result if x.argument == RESULT else arguments[x.argument - 1]
         )
@@ -54,9 +62,15 @@ def claim_naming(
     return name
 
 
+def _at_key(measures: Mapping[int, Measure], k: int, term: Formula, key: Formula) -> Formula:
+    return row(measures[k].of(term), "[", key, "]") if k else row("[", term, " is ", key, "]")
+
+
 def _scale(scale: Scale, name: Naming) -> Formula:
     above, below = scale.rank.parts
     rank = function_formula(above, name)
+    if scale.form == "fresh":
+        return call(Letter("fresh"), [rank, function_formula(below, name)])
     if below:
         less = function_formula(below, name)
         rank = row(rank, " ∸ ", row("(", less, ")") if len(below.terms) > 1 else less)
@@ -75,7 +89,7 @@ class PathWriter:
     ) -> None:
         self.glossary, self.measures = glossary, measures
         self.path, self.obligations = checked
-        self.known = Inequalities(self.path, proof.measures, Allowance())
+        self.known = Inequalities(self.path, proof.measures, proof.keys, Allowance())
         self.calls = self.path.calls
         self.names: dict[Var, Term] = {}
         self._name_variables()
@@ -122,6 +136,9 @@ class PathWriter:
     def quantity(self, x: Variable) -> Formula:
         if x.argument > 0:
             return self.measures[x.component].of(self.term(Var(str(x.argument))))
+        if not x.argument and x.component < 0:
+            k, term, key = self.known.keyed.named(x)
+            return _at_key(self.measures, k, self.term(term), KEY if key is ANY else self.term(key))
         if not x.argument:
             assert self.path.work
             return LOAD_OF.of(self.term(self.path.work.holders[x.component - 1]))
@@ -131,6 +148,10 @@ class PathWriter:
         contract = self.calls[j].contract
         assert contract is not None
         scale = contract.scales[x.component]
+        if scale.form == "fresh":
+            arguments = [self.term(t) for t in self.calls[j].term.args]
+            name = claim_naming(self.measures, contract, arguments, KEY)
+            return name(variable(x.component, SCALE).variables()[0])
         return _scale(scale._replace(rank=self.known.at(j, scale.rank)), self.quantity)
 
     def head(self) -> Line:

@@ -2,12 +2,13 @@
 
 import math
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 from prover.evaluation.heights import Limits, results
-from prover.kernel.algebra.functions import LOAD, Piece
+from prover.kernel.algebra.functions import LOAD, SAME, Piece
 from prover.kernel.contracts.claims import RESULT, SCALE
+from prover.kernel.contracts.keys import divided
 from prover.rewriting.terms import App, Var, substitute, subterms, variables
 from prover.rewriting.unification import match
 
@@ -26,11 +27,17 @@ def against_runs(system, proof, dice, terms, counts):
     values = list(dict.fromkeys(values))
 
     @cache
-    def measure(value, k):
+    def measure(value, k, key=None):
         if isinstance(value, Var) or value.symbol not in proof.measures[k]:
             return 0
         own = proof.measures[k][value.symbol]
-        return _evaluate(own, lambda x: measure(value.args[x.argument - 1], x.component))
+        if key is None:
+            return _evaluate(own, lambda x: measure(value.args[x.argument - 1], x.component))
+        here, below = divided(proof.keys, k, value.symbol, own)
+        counts = bool(here) and value.args[proof.keys[k][value.symbol] - 1] == key
+        return _evaluate(
+            below, lambda x: measure(value.args[x.argument - 1], x.component, key)
+        ) + counts * _evaluate(here, lambda x: measure(value.args[x.argument - 1], x.component))
 
     for contract in (contract for group in proof.groups for contract in group.contracts):
         if contract.partner:
@@ -62,13 +69,21 @@ def _pair_against_runs(system, pair, measure, dice, values, counts):
 
 
 def _broken(contract, measure, call, result, cost):
-    def meaning(x):
+    def meaning(x, key=None):
         if x.component == LOAD:
             return 0
+        if x.component <= SAME:
+            term, key = call.args[x.argument - 1], key or call.args[contract.key - 1]
+            return term == key if x.component == SAME else measure(term, SAME - x.component, key)
         if x.component != SCALE:
             term = result if x.argument == RESULT else call.args[x.argument - 1]
             return measure(term, x.component)
         form, rank, base = contract.scales[x.argument]
+        if form == "fresh":
+            keyed = (partial(meaning, key=key) for key in set(subterms(call)))
+            return sum(
+                _evaluate(rank.parts[0], at) for at in keyed if not _evaluate(rank.parts[1], at)
+            )
         rho = max(0, _evaluate(rank, meaning))
         if form == "power":
             return Fraction(base) ** rho - 1

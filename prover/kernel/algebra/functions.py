@@ -20,6 +20,8 @@ COST = 0
 """Component 0 of a value is its cost; components 1, 2, … are its sizes."""
 LOAD = -1
 """In a contract, the work that is left in an argument."""
+SAME = -2
+"""In a contract, whether an argument is the key. Component SAME − k is its measure k at the key."""
 
 MAX_BITS = 6000
 MAX_DEGREE = 40

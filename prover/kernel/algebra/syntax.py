@@ -1,6 +1,7 @@
 """Functions as text in certificates, such as "c1 + 2*(2^s1 - 1) + monus(s1_2, s2)".
 
-c3 is the cost of argument 3, s3 its first size and s3_2 its second. w3 is its load.
+c3 is the cost of argument 3, s3 its first size and s3_2 its second. In a contract, w3 is its
+load, e3 says whether it is the key, and k3_2 is its second size at the key.
 """
 
 import re
@@ -15,6 +16,7 @@ from prover.kernel.algebra.functions import (
     MAX_DEGREE,
     MIN,
     MONUS,
+    SAME,
     Allowance,
     Atom,
     Exponential,
@@ -31,12 +33,13 @@ from prover.kernel.algebra.functions import (
 from prover.kernel.errors import Malformed, Rejected
 
 PIECES = {"monus": MONUS, "min": MIN, "max": MAX}
+LETTERS = {"c": COST, "w": LOAD, "e": SAME}
 MAX_LENGTH = 100_000
 MAX_BRACKETS = 40
 DIGITS = len(str(2**MAX_BITS))
 """Every number that a function can hold can be read."""
 NUMBER = rf"[0-9]{{1,{DIGITS}}}(?:/[1-9][0-9]{{0,{DIGITS}}})?"
-VARIABLE = r"([csw])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
+VARIABLE = r"([cswek])([0-9]{1,6})(?:_([1-9][0-9]{0,5}))?"
 
 
 def parse_function(
@@ -102,11 +105,12 @@ def parse_function(
             expect(")")
             return piece(PIECES[token], *sides)
         name = re.fullmatch(VARIABLE, token)
-        if not name or (name[1] != "s" and name[3]):
+        if not name or (name[1] in LETTERS and name[3]):
             raise Malformed(
                 f"{what}: expected a number or a variable, found {token[:20] or 'the end'}"
             )
-        place = int(name[2]), {"c": COST, "w": LOAD}.get(name[1], int(name[3] or 1))
+        k = int(name[3] or 1)
+        place = int(name[2]), LETTERS.get(name[1], k if name[1] == "s" else SAME - k)
         if not in_scope(*place):
             raise Malformed(f"{what} cannot use the variable {token}")
         return variable(*place)
@@ -125,9 +129,10 @@ def write_function(p: Function) -> str:
 
 def _write(atom: Atom) -> str:
     if isinstance(atom, Variable):
-        if atom.component in (COST, LOAD):
-            return f"{'c' if atom.component == COST else 'w'}{atom.argument}"
-        return f"s{atom.argument}" + (f"_{atom.component}" if atom.component > 1 else "")
+        for letter in (letter for letter, k in LETTERS.items() if k == atom.component):
+            return f"{letter}{atom.argument}"
+        letter, k = ("s", atom.component) if atom.component > 0 else ("k", SAME - atom.component)
+        return f"{letter}{atom.argument}" + (f"_{k}" if k > 1 else "")
     inside = ", ".join(map(write_function, operands(atom)))
     if isinstance(atom, Exponential):
         return f"(({atom.base})^({inside}) - 1)"

@@ -18,7 +18,7 @@ from prover.kernel.contracts.copying import Flow, copies, inspected, tolls
 from prover.kernel.contracts.groups import Theory
 from prover.kernel.contracts.notation import Reader
 from prover.kernel.contracts.plans import Plans
-from prover.kernel.errors import Rejected
+from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import Json, as_boolean, as_integer, as_list, as_mapping, as_record
 from prover.rewriting.calls import call_graph
 from prover.rewriting.classify import classify, is_cctrs
@@ -35,12 +35,12 @@ rules."""
 
 def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
     record = as_record(
-        data, "the proof", ["kind", "measures", "groups"], ["order", "tolls", "lazy"]
+        data, "the proof", ["kind", "measures", "groups"], ["order", "tolls", "lazy", "keys"]
     )
     extent = len(json.dumps(data)) + sum(t.size for rule in system.rules for t in rule.terms)
     allowance = Allowance(BASE_WORK + WORK_PER_UNIT * extent)
     order = [as_integer(k, "a rule", 1, 10**9) for k in as_list(record.get("order", []), "order")]
-    reader = Reader(system, record["measures"], allowance)
+    reader = Reader(system, record["measures"], record.get("keys", {}), allowance)
     with_tolls = as_boolean(record.get("tolls", False), "tolls")
     lazy = as_boolean(record.get("lazy", False), "lazy")
     if with_tolls and lazy:
@@ -86,6 +86,7 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
         sizes,
         theory.plans.tolls,
         lazy,
+        reader.keys,
         per_level=whole.per_level,
         costs=costs,
     )

@@ -26,6 +26,7 @@ from prover.kernel.algebra.reading_off import M, estimate, proportions, value_bo
 from prover.kernel.bounds import Bound, UpperProof
 from prover.kernel.contracts.claims import RESULT, SCALE, Contract, Measure, Scale
 from prover.kernel.contracts.groups import Group
+from prover.kernel.contracts.keys import Keys, at_all_keys
 from prover.kernel.errors import Rejected
 from prover.kernel.growth import polynomial
 from prover.rewriting.system import System
@@ -45,6 +46,7 @@ class CheckedContracts(UpperProof):
     """By rule. If there are any, the budgets include them, and a cost is below 2^budget."""
     lazy: bool
     """Whether the prices are for full rewriting, beyond the heights of the arguments."""
+    keys: Keys
 
 
 def measure_bounds(system: System, measures: Mapping[int, Measure]) -> dict[int, Estimate]:
@@ -121,7 +123,7 @@ def _monotone(p: Function, scales: Mapping[int, Scale]) -> Function:
         form, rank, base = scales[x.argument]
         return power(base, rank.parts[0]) - ONE if form == "power" else rank.parts[0]
 
-    return majorant(unloaded(p.substitute(above)), degree)
+    return majorant(at_all_keys(unloaded(p.substitute(above))), degree)
 
 
 def nested_bounds(

@@ -27,11 +27,15 @@ Measure = Mapping[str, Function]
 """Its value at each symbol, from the measures of that symbol's arguments. At any other symbol, and
 at a variable of a start term, it is 0."""
 
-Form = Literal["difference", "logarithm", "power"]
+Form = Literal["difference", "logarithm", "power", "fresh"]
 
 
 class Scale(NamedTuple):
-    """With ρ = max(0, rank): ρ itself, log₂ max(1, ρ), or base^ρ − 1."""
+    """With ρ = max(0, rank): ρ itself, log₂ max(1, ρ), or base^ρ − 1.
+
+    A fresh scale has a rank p − q of measures at a key. It is the sum of p over the keys at which q
+    is 0.
+    """
 
     form: Form
     rank: Function
@@ -70,6 +74,8 @@ class Contract:
     partner: App | None = None
     """With one, the contract is a *pair*. It has only facts, about two calls that have ended. The
     two patterns may share variables, and the partner's result counts as one more argument."""
+    key: int = 0
+    """The argument at which its facts take measures, if any."""
 
     @property
     def cases(self) -> range:

@@ -151,7 +151,7 @@ class Theory:
     ) -> CheckedPath:
         reason, known = (
             self.reader.reason(value),
-            Inequalities(path, self.reader.measures, self.allowance),
+            Inequalities(path, self.reader.measures, self.reader.keys, self.allowance),
         )
         known.maxima += reason.maxima
         for lemma, derivations in reason.lemmas:

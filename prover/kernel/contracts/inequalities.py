@@ -15,6 +15,7 @@ from typing import Literal, NamedTuple
 from prover.kernel.algebra.functions import (
     LOAD,
     ONE,
+    SAME,
     ZERO,
     Allowance,
     Function,
@@ -28,6 +29,7 @@ from prover.kernel.algebra.functions import (
     variable,
 )
 from prover.kernel.contracts.claims import SCALE, Measure, Price, Scale, quantity
+from prover.kernel.contracts.keys import ANY, Keyed, Keys, at_all_keys
 from prover.kernel.contracts.paths import Path
 from prover.kernel.errors import Rejected
 from prover.rewriting.terms import Term, Var, variables
@@ -49,8 +51,8 @@ Kind = Literal[
 
 
 class Premise(NamedTuple):
-    """A quantity or its top by its two numbers, a lemma or share by its place, or something of call `owner`: a
-    fact or a price by its number, or what is known of a scale from above or from below.
+    """A quantity or its top by its two numbers, a lemma or share by its place, or something of call
+    `owner`: a fact or a price by its number, or what is known of a scale from above or from below.
 
     The other kinds are about the maximum at place `owner`: itself, that it is at least its side
     `number`, that it is at most the sum of its sides, and that it is at most that side.
@@ -93,17 +95,21 @@ def about_maximum(i: int) -> list[Premise]:
 
 class Lemma(NamedTuple):
     """How scale `own` of call 0 compares with scale `other` of a call: it is no smaller, or if
-    `strict`, it is a step ahead."""
+    `strict`, it is a step ahead. A fresh scale is ahead by what stands at the key of call `key`."""
 
     own: int
     call: int
     other: int
     strict: bool
+    key: int = 0
 
 
 class Inequalities:
-    def __init__(self, path: Path, measures: Mapping[int, Measure], allowance: Allowance) -> None:
+    def __init__(
+        self, path: Path, measures: Mapping[int, Measure], keys: Keys, allowance: Allowance
+    ) -> None:
         self.path, self.measures, self.allowance = path, measures, allowance
+        self.keyed = Keyed(path, measures, keys, self.measure, allowance)
         self.lemmas: list[Function] = []
         self.maxima: list[Piece] = []
         self._measured: dict[tuple[Term, int], Function] = {}
@@ -143,11 +149,17 @@ class Inequalities:
                     known[key] = self._put(p, {x: known[part] for x, part in parts.items()})
         return known[term, k]
 
-    def at(self, j: int, p: Function) -> Function:
-        """A function of a contract, for call j."""
-        return self._put(p, {x: self.meaning(j, x) for x in p.variables()})
+    def at(self, j: int, p: Function, key: Term | None = None) -> Function:
+        """A function of a contract, for call j. The key is the call's own unless one is given."""
+        return self._put(p, {x: self.meaning(j, x, key) for x in p.variables()})
 
-    def meaning(self, j: int, x: Variable) -> Function:
+    def key(self, j: int) -> Term:
+        contract = self.path.calls[j].contract if j < len(self.path.calls) else None
+        if contract is None or not contract.key:
+            raise Rejected("premise", "a lemma names a key that its path does not have")
+        return self.path.calls[j].term.args[contract.key - 1]
+
+    def meaning(self, j: int, x: Variable, key: Term | None = None) -> Function:
         call = self.path.calls[j]
         if x.component == SCALE:
             return quantity(j, x.argument)
@@ -155,6 +167,10 @@ class Inequalities:
             return self.path.work.loads[j][x.argument - 1] if self.path.work else ZERO
         term = (call.result, *call.term.args, call.partner and call.partner[1])[x.argument]
         assert term is not None
+        if x.component == SAME:
+            return self.keyed.same(term, key or self.key(j))
+        if x.component < SAME:
+            return self.keyed.measure(term, SAME - x.component, key or self.key(j))
         return self.measure(term, x.component)
 
     def _put(self, p: Function, values: Mapping[Variable, Function]) -> Function:
@@ -183,6 +199,8 @@ class Inequalities:
         own, other = self._scale(0, lemma.own), self._scale(lemma.call, lemma.other)
         if own.form != other.form or own.base < other.base:
             raise Rejected("scale", "a lemma compares scales of different forms")
+        if own.form == "fresh":
+            return self._fresh(lemma, own.rank.parts, other.rank.parts)
         rank, lower = self.at(0, own.rank), self.at(lemma.call, other.rank)
         if not lemma.strict:
             return [rank - lower]
@@ -190,10 +208,26 @@ class Inequalities:
             return [rank - lower.scaled(2), rank - constant(2)]
         return [rank - lower - ONE, rank - ONE]
 
+    def _fresh(
+        self, lemma: Lemma, own: Sequence[Function], other: Sequence[Function]
+    ) -> list[Function]:
+        """No key gains weight or leaves the list. The lemma's key was not in it, and now is."""
+        (weight, listed), j = own, lemma.call
+        demands = [
+            self.at(0, weight, ANY) - self.at(j, other[0], ANY),
+            self.at(j, other[1], ANY) - self.at(0, listed, ANY),
+        ]
+        if lemma.key:
+            key = self.key(lemma.key)
+            demands += [ZERO - self.at(0, listed, key), self.at(j, other[1], key) - ONE]
+        return demands
+
     def conclusion(self, lemma: Lemma) -> Function:
         own, other = quantity(0, lemma.own), quantity(lemma.call, lemma.other)
         scale = self._scale(0, lemma.own)
-        if not lemma.strict:
+        if scale.form == "fresh" and lemma.key:
+            return own - other - self.at(0, scale.rank.parts[0], self.key(lemma.key))
+        if not lemma.strict or scale.form == "fresh":
             return own - other
         if scale.form == "power":
             return own + ONE - (other + ONE).scaled(scale.base)
@@ -243,6 +277,8 @@ class Inequalities:
                 p = self.at(j, contract.facts[n].surplus)
             elif kind == "price":
                 p = self.allowed(j, contract.prices[n]) - quantity(j)
+            elif contract.scales[n].form == "fresh":
+                p = self.at(j, at_all_keys(contract.scales[n].rank.parts[0])) - quantity(j, n)
             else:
                 rank = self.at(j, contract.scales[n].rank)
                 p = rank.parts[0] - quantity(j, n) if kind == "above" else quantity(j, n) - rank

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple, get_args
 from prover.kernel.algebra.functions import (
     LOAD,
     MAX,
+    SAME,
     VARIABLE,
     ZERO,
     Allowance,
@@ -27,6 +28,7 @@ from prover.kernel.contracts.claims import (
     Scale,
 )
 from prover.kernel.contracts.inequalities import Argument, Derivation, Kind, Lemma, Premise, Split
+from prover.kernel.contracts.keys import divided
 from prover.kernel.contracts.paths import Choice, Use
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.fields import (
@@ -45,7 +47,7 @@ MOST = 999_999
 """The greatest number of a measure, contract, fact, price or scale."""
 MOST_SPLITS = 20
 """Inside each other."""
-PREMISE = re.compile(rf"({'|'.join(get_args(Kind))}) (-?[0-9]{{1,9}}) ([0-9]{{1,9}})")
+PREMISE = re.compile(rf"({'|'.join(get_args(Kind))}) (-?[0-9]{{1,9}}) (-?[0-9]{{1,18}})")
 InScope = Callable[[int, int], bool]
 """Whether a function may use this component of this argument."""
 
@@ -69,7 +71,7 @@ def numbered(value: Json, what: str) -> Iterator[tuple[int, Json]]:
 
 
 class Reader:
-    def __init__(self, system: System, measures: Json, allowance: Allowance) -> None:
+    def __init__(self, system: System, measures: Json, keys: Json, allowance: Allowance) -> None:
         self.system, self.allowance = system, allowance
         entries = dict(numbered(measures, "the measures"))
         self.measures: dict[int, Measure] = dict.fromkeys(entries, {})  # noqa: RUF024
@@ -78,6 +80,18 @@ class Reader:
                 f: self._polynomial(text, f"measure {k}", self._on_arguments(f))
                 for f, text in as_mapping(entry, f"measure {k}").items()
             }
+
+        self.keys = {k: self._keys(entry) for k, entry in numbered(keys, "the keys")}
+        for k, own in self.keys.items():
+            if k not in self.measures:
+                raise Malformed(f"there is no measure {k} to have keys")
+            for c, p in self.measures[k].items():
+                if c not in own and divided(self.keys, k, c, p)[0]:
+                    raise Rejected("key", f"measure {k} counts something at {c}, which has no key")
+
+    def _keys(self, value: Json) -> dict[str, int]:
+        entries = as_mapping(value, "the keys of a measure").items()
+        return {c: as_integer(i, "the place of a key", 1, self._arity(c)) for c, i in entries}
 
     def _arity(self, f: Json) -> int:
         if as_text(f, "a symbol") not in self.system.signature:
@@ -93,8 +107,8 @@ class Reader:
         for atom in p.atoms():
             if atom.tag not in (VARIABLE, MAX):
                 raise Malformed(f"{what} must be a polynomial, which may have maxima")
-            if atom.tag == MAX and any(x.component in (SCALE, LOAD) for x in of(atom).variables()):
-                raise Malformed(f"{what} has a scale or a load inside a maximum")
+            if atom.tag == MAX and any(x.component <= SCALE for x in of(atom).variables()):
+                raise Malformed(f"{what} has more than plain measures inside a maximum")
         return p
 
     def defined(self, value: Json) -> str:
@@ -143,11 +157,15 @@ class Reader:
 
     def contract(self, number: int, value: Json) -> Contract:
         what = f"contract {number}"
-        record = as_record(value, what, ["call", "prices"], ["shapes", "scales", "facts"])
+        record = as_record(value, what, ["call", "prices"], ["shapes", "scales", "facts", "key"])
         call = self._call(record["call"], what)
         argument = self._on_arguments(call.symbol)
         shapes = tuple(map(self.pattern, as_list(record.get("shapes", []), "the shapes")))
         contract = Contract(number, call, shapes)
+        contract.key = as_integer(record.get("key", 0), "the key", 0, len(call.args))
+
+        def keyed(i: int, k: int) -> bool:
+            return 1 <= i <= len(call.args) and SAME - k in self.keys
 
         def before(i: int, k: int) -> bool:
             return i in contract.scales if k == SCALE else argument(i, k)
@@ -159,6 +177,10 @@ class Reader:
             return lambda i, k: 1 <= i <= len(call.args) if k == LOAD else in_scope(i, k)
 
         def of_values(i: int, k: int) -> bool:
+            if k <= SAME:
+                return contract.key > 0 and (
+                    keyed(i, k) or (k == SAME and 1 <= i <= len(call.args))
+                )
             rank = contract.scales[i].rank if k == SCALE and i in contract.scales else ZERO
             return after(i, k) and all(x.component != LOAD for x in rank.variables())
 
@@ -168,11 +190,18 @@ class Reader:
             if entry["form"] not in get_args(Form) or (
                 "base" in entry and entry["form"] != "power"
             ):
-                raise Malformed("a scale is a difference, a logarithm, or a power with a base")
+                raise Malformed(
+                    "a scale is a difference, a logarithm, fresh, or a power with a base"
+                )
             if base < 1:
                 raise Rejected("base", "the base of a power must be at least 1")
-            in_scope = loaded(argument) if entry["form"] == "difference" else argument
-            contract.scales[t] = Scale(entry["form"], self._difference(entry, what, in_scope), base)
+            in_scope = {"difference": loaded(argument), "fresh": keyed}.get(entry["form"], argument)
+            rank = self._difference(entry, what, in_scope)
+            if entry["form"] == "fresh" and (rank.constant or not rank.is_linear):
+                raise Rejected(
+                    "fresh", "the rank of a fresh scale must be a sum of measures at a key"
+                )
+            contract.scales[t] = Scale(entry["form"], rank, base)
         self._facts(record.get("facts", {}), contract, of_values)
         for n, entry in numbered(record["prices"], "the prices"):
             entry = as_record(entry, "a price", ["budget"], ["refunds", "credits"])
@@ -195,10 +224,11 @@ class Reader:
         record = as_record(value, "a reason", [], ["absurd", "lemmas", "goals", "maxima"])
         lemmas = []
         for entry in as_list(record.get("lemmas", []), "the lemmas"):
-            entry = as_record(entry, "a lemma", ["own", "call", "other", "by"])
+            entry = as_record(entry, "a lemma", ["own", "call", "other", "by"], ["key"])
             own, call, other = (as_integer(entry[k], k, 0, MOST) for k in ("own", "call", "other"))
             by = tuple(map(_derivation, as_list(entry["by"], "the derivations of a lemma")))
-            lemmas.append((Lemma(own, call, other, strict=len(by) > 1), by))
+            key = as_integer(entry.get("key", 0), "the key of a lemma", 0, MOST)
+            lemmas.append((Lemma(own, call, other, len(by) > 1, key), by))
         maxima = tuple(map(self._maximum, as_list(record.get("maxima", []), "the maxima")))
         entries = numbered(record.get("goals", {}), "the goals")
         goals = {n: _argument(entry, len(maxima)) for n, entry in entries}

@@ -8,7 +8,9 @@ DECLARATIONS = (
         "prover.search.contracts.technique",
         (
             Choice(
-                "measures", "fields", ("size", "fields", "fine", "maxima", "positions", "emptiness")
+                "measures",
+                "fields",
+                ("size", "fields", "fine", "maxima", "positions", "emptiness", "keys"),
             ),
             Choice("cases", "flags", ("flags", "roots")),
             Count("degree", 3, 0, 6),

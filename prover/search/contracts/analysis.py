@@ -32,6 +32,7 @@ from prover.search.contracts.measures import Grain, Measures, result_shapes
 from prover.search.contracts.pairs import siblings
 from prover.search.contracts.prices import Aim, find_prices
 from prover.search.contracts.ranks import is_free, rank_calls
+from prover.search.contracts.visits import add_fresh_scales, key_of
 from prover.search.task import OutOfTime, Stuck, Task
 
 UNFOLDINGS = (40, 6, 0)
@@ -111,7 +112,8 @@ class Analysis:
         growing = any(k not in self.constant for t in arguments for k in self.measures.of[t])
         roots = self.task.options["cases"] == "roots"
         wanted = call.symbol in self.observed and growing and not self._plainly
-        return Contract(next(self.numbers), call, result_shapes(self.types, result, roots) * wanted)
+        shapes, key = result_shapes(self.types, result, roots), key_of(self.measures, call.symbol)
+        return Contract(next(self.numbers), call, shapes * wanted, key=key)
 
     def contract_for(self, call: App) -> Contract | None:
         """The general contract, or failing that one for the constructors that the call has."""
@@ -146,7 +148,8 @@ class Analysis:
             before, self._plainly = self._plainly, True
             try:
                 if self._solve([pattern], own, set(component) - set(own), [Manner(UNFOLDINGS[0])]):
-                    assert isinstance(cluster := self.groups[-1], Cluster)
+                    cluster = self.groups[-1]
+                    assert isinstance(cluster, Cluster)
                     self._plain[f] = cluster.contracts[0]
             finally:
                 self._plainly = before
@@ -264,6 +267,8 @@ class Analysis:
             ):
                 continue
             with suppress(TooLarge):
+                if self.measures.keys:
+                    add_fresh_scales(cluster)
                 degree = min(3, self.task.options["degree"])
                 unbounded = find_facts(cluster, degree) if cluster.values else []
                 refute(possible(list(cluster.costs.values())), self.seconds_left)

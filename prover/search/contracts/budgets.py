@@ -91,7 +91,7 @@ class Budgets:
         return [Variable(VARIABLE, t, SCALE) for t, scale in scales if scale.form == "difference"]
 
     def _variables(self, contract: Contract) -> list[Variable]:
-        measures = self.cluster.arguments(contract)
+        measures = self.cluster.arguments(contract) + self.cluster.fresh(contract)
         return measures + self._differences(contract) + self.copies.loads[contract]
 
     def _sources(self, route: Route) -> dict[Atom, list[Atom]]:

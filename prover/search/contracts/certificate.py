@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from prover.kernel.algebra.functions import LOAD, Function, of
+from prover.kernel.algebra.functions import LOAD, SAME, Function, of
 from prover.kernel.algebra.syntax import write_function
 from prover.kernel.contracts.bound import basic_bound
 from prover.kernel.contracts.claims import SCALE, Contract
@@ -43,6 +43,7 @@ class _Writer:
         self.maxima: dict[Route, dict[int, int]] = {}
         """The new place of each."""
         self.measures: set[int] = set()
+        self.is_keyed = False
         self.waiting: list[Cluster | Functional | tuple[Contract, int]] = [
             self.home[c] for c in self.home if c.is_general and c.call.symbol in symbols
         ]
@@ -106,7 +107,10 @@ class _Writer:
         for x in (x for p in functions for x in p.variables()):
             if x.component == SCALE:
                 self.waiting.append((contract, x.argument))
-            elif x.component != LOAD:
+            elif x.component < SAME:
+                self.measures.add(SAME - x.component)
+                self.is_keyed = True
+            elif x.component not in (LOAD, SAME):
                 self.measures.add(x.component)
         for route in routes:
             for attained, derivation in leaves(route.goals.get(n, ())):
@@ -137,14 +141,16 @@ class _Writer:
             k: [x.component for p in own.values() for x in p.variables()]
             for k, own in definitions.items()
         }
+        kept = sorted(reachable(uses, self.measures))
+        keys = {str(k): own for k, own in self.analysis.measures.keys.items() if k in kept}
         return {
             "kind": "contracts",
+            **({"keys": keys} if self.is_keyed else {}),
             **({"tolls": True} if self.analysis.plans.tolls else {}),
             **({"lazy": True} if self.analysis.plans.flow else {}),
             "order": [rule.number for rule in self.analysis.system.rules],
             "measures": {
-                str(k): {c: write_function(p) for c, p in definitions[k].items()}
-                for k in sorted(reachable(uses, self.measures))
+                str(k): {c: write_function(p) for c, p in definitions[k].items()} for k in kept
             },
             "groups": [
                 self._group(group) for group in self.analysis.groups if id(group) in self.kept
@@ -183,6 +189,7 @@ class _Writer:
             "call": _pattern(contract.call, shared=bool(contract.partner)),
             "partner": contract.partner and _pattern(contract.partner, shared=True),
             "shapes": list(map(_pattern, contract.shapes)),
+            "key": contract.key,
             "scales": kept(scales),
             "facts": kept(facts),
             "prices": kept(prices),
@@ -236,6 +243,7 @@ class _Writer:
                 "own": lemma.own,
                 "call": lemma.call,
                 "other": lemma.other,
+                **({"key": lemma.key} if lemma.key else {}),
                 "by": list(map(written, by)),
             }
             for lemma, by in (route.lemmas[n] for n in used)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from prover.kernel.algebra.functions import VARIABLE, Rational, Variable
-from prover.kernel.contracts.claims import RESULT, Contract
+from prover.kernel.contracts.claims import RESULT, SCALE, Contract
 from prover.kernel.contracts.paths import Choice
 from prover.rewriting.terms import variables
 from prover.search.contracts.derivations import Route
@@ -51,6 +51,11 @@ class Cluster:
     def arguments(self, contract: Contract) -> list[Variable]:
         places = range(1, len(contract.call.args) + 1 + bool(contract.partner))
         return [x for i in places for x in self.variables(contract, i)]
+
+    def fresh(self, contract: Contract) -> list[Variable]:
+        """Its scales that measure what has not been visited. They serve as measures do."""
+        scales = contract.scales.items()
+        return [Variable(VARIABLE, t, SCALE) for t, scale in scales if scale.form == "fresh"]
 
     def results(self, contract: Contract) -> list[Variable]:
         return self.variables(contract, RESULT)

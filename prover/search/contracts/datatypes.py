@@ -4,6 +4,7 @@ A type is a set of constructors with the types of their arguments. Each occurren
 starts with a type of its own, so that one `cons` may serve lists of several types.
 """
 
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -124,6 +125,22 @@ def demanded(system: System) -> set[Place]:
     while new := {p for path, source in flows if path <= found for p in source} - found:
         found |= new
     return found
+
+
+def compared(system: System) -> dict[str, int]:
+    """For a constructor, the argument from 1 that rules most often hand to a test of two values."""
+    votes: dict[str, Counter[int]] = {}
+    for rule in system.rules:
+        bodies = (t for term in evaluated(rule) for t in subterms(term) if isinstance(t, App))
+        tests = [
+            t.args for t in bodies if t.symbol in system.defined and t.symbol != rule.lhs.symbol
+        ]
+        tests += [tuple(c) for c in rule.conditions if c.relation != "reduces"]
+        tested = {t for pair in tests if len(pair) == 2 for t in pair if isinstance(t, Var)}
+        for t in (t for pattern in rule.lhs.args for t in subterms(pattern) if isinstance(t, App)):
+            for i in (i for i, part in enumerate(t.args, 1) if part in tested and len(t.args) > 1):
+                votes.setdefault(t.symbol, Counter())[i] += 1
+    return {c: min(own, key=lambda i: (-own[i], i)) for c, own in votes.items()}
 
 
 def sharers(system: System) -> set[str]:

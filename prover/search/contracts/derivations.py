@@ -98,7 +98,7 @@ class Route:
             m
             for j, call in enumerate(self.path.calls)
             for t, scale in (call.contract.scales.items() if call.contract else ())
-            if scale.form != "difference"
+            if scale.form in ("logarithm", "power")
             for m in quantity(j, t).terms
         }
 

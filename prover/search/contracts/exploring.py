@@ -172,7 +172,7 @@ class Explorer:
         )
         measures = self.cluster.measures
         for path in paths(walker):
-            known = Inequalities(path, measures.definitions, Allowance(MOST_TERMS))
+            known = Inequalities(path, measures.definitions, measures.keys, Allowance(MOST_TERMS))
             routes.append(Route(known, with_maxima=measures.grain == "maxima"))
             if len(routes) > MOST_PATHS + 3 * len(
                 self.library.system.defined[path.calls[0].term.symbol]

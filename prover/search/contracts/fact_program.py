@@ -101,7 +101,8 @@ class FactProgram:
                     (),
                     *((x,) for x in arguments + cluster.results(contract)),
                 ]
-                above, below = template(contract) if template else (linear + products, linear)
+                more = [*products, *((x,) for x in cluster.fresh(contract))]
+                above, below = template(contract) if template else (linear + more, linear)
                 self.above[case] = {m: program.unknown() for m in above}
                 self.below[case] = {m: program.unknown(16) for m in below}
         self.trees = {route: self._tree(route, {}) for route in self.routes}

@@ -24,6 +24,7 @@ from prover.search.contracts.fact_program import (
 )
 from prover.search.contracts.maxima import Tracer
 from prover.search.contracts.ranks import add_scale, inherited_bases, remove_scale, scale_rank
+from prover.search.contracts.visits import find_facts_at_keys
 
 Target = tuple[Case, Variable]
 BASES = (2, 4)
@@ -49,6 +50,7 @@ def find_facts(cluster: Cluster, degree: int) -> list[Target]:
                         facts.raised(case, x)
                     else:
                         facts.bound(case, x)
+        find_facts_at_keys(cluster, flowing)
         if cluster.measures.grain == "maxima":
             bounded = set(_by_maxima(cluster, targets))
             unbounded = [target for target in unbounded if target not in bounded]

@@ -26,7 +26,7 @@ def weight(measures: Measures, m: Monomial) -> float:
             factor *= 1.3
         elif isinstance(x, Variable) and x.component == SCALE:
             factor *= 100
-        elif isinstance(x, Variable):
+        elif isinstance(x, Variable) and x.component > 0:
             nature = measures.natures[x.component]
             factor *= (0.7 if nature.greatest else 1) * 100 ** (nature.degree - 1)
     return factor

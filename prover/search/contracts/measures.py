@@ -17,10 +17,10 @@ from prover.kernel.contracts.claims import Measure
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.rewriting.terms import App, Term, Var, variables
-from prover.search.contracts.datatypes import Type, Types
+from prover.search.contracts.datatypes import Type, Types, compared
 
-Grain = Literal["size", "fields", "fine", "maxima", "positions", "emptiness"]
-MOST_PARTS = {"fields": 3, "emptiness": 3, "fine": 10, "maxima": 3, "positions": 3}
+Grain = Literal["size", "fields", "fine", "maxima", "positions", "emptiness", "keys"]
+MOST_PARTS = {"fields": 3, "emptiness": 3, "keys": 4, "fine": 10, "maxima": 3, "positions": 3}
 """More measures than these of the elements of a recursive type are added up."""
 MOST_FIELDS = 16
 MOST_SHAPES = 6
@@ -57,7 +57,8 @@ class Measures:
     fields of a record from each other. `fine` counts each constructor by itself, and has the
     root's elements and the length of each spine of a tree. `maxima` is `fields` with the greatest
     element of each recursive type, and `positions` with sums of elements weighted by their place.
-    `emptiness` adds to `fields` whether a value of a recursive type goes on below its root.
+    `emptiness` adds to `fields` whether a value of a recursive type goes on below its root, and
+    `keys` the part of a measure that stands at a key.
     """
 
     def __init__(self, system: System, types: Types, grain: Grain) -> None:
@@ -73,6 +74,10 @@ class Measures:
             if isinstance(t, App)
         }
         """Constants that stand for more work, and so count like inner nodes."""
+        self.keys: dict[int, dict[str, int]] = {}
+        self.keyed: dict[Type, list[tuple[int, Type]]] = {}
+        """The measures that have keys, each with the type of these."""
+        self._compared = compared(system) if grain == "keys" else {}
         self._flags: set[int] = set()
         self._numbers: dict[Hashable, int] = {}
         if grain == "size":
@@ -95,6 +100,32 @@ class Measures:
                 self.natures |= dict.fromkeys(own.values(), nature)
             if grain == "positions" and len(family) == 1 and family[0] in types.recursive:
                 self._weigh_by_position(family[0])
+            if self._compared and len(family) == 1:
+                self._give_keys(family[0])
+
+    def _give_keys(self, t: Type) -> None:
+        """A measure goes on to the keys of the elements, or else has those of its own nodes."""
+        cells = self.types.constructors[t]
+        for k in self.of[t]:
+            parts = [
+                (c, x)
+                for c, p in self.definitions[k].items()
+                for x in p.variables()
+                if x.component != k
+            ]
+            inner = [
+                dict(self.keyed.get(cells[c][x.argument - 1], ())).get(x.component)
+                for c, x in parts
+            ]
+            own = {c: self._compared.get(c, 0) for c in self.definitions[k]}
+            counts = any(p.constant for p in self.definitions[k].values())
+            if t in self.types.recursive and inner and None not in inner and not counts:
+                own, key = {}, inner[0]
+            else:
+                key = next((cells[c][i - 1] for c, i in own.items() if all(own.values())), None)
+            if key not in (None, t) and self.keys.setdefault(k, own) == own:
+                assert key is not None
+                self.keyed.setdefault(t, []).append((k, key))
 
     def _weigh_by_position(self, t: Type) -> None:
         """Each element of a list counts once for each that follows it, or that precedes it. So
@@ -140,6 +171,8 @@ class Measures:
         ]
         if recursive and not (fine and len(inner) <= MOST_PARTS["fine"]):
             yield Tally(dict.fromkeys(inner, ONE))
+        elif not recursive and (keyed := [node for node in nodes if node[1] in self._compared]):
+            yield Tally(dict.fromkeys(keyed, ONE))
         elif fine and (recursive or 1 < len(nodes) <= MOST_PARTS["fine"]):
             yield from (Tally({node: ONE}) for node in (inner if recursive else nodes))
 

@@ -28,7 +28,7 @@ from prover.kernel.algebra.functions import (
     variable,
 )
 from prover.kernel.contracts.claims import SCALE, Contract, Price, quantity
-from prover.kernel.contracts.inequalities import Derivation, Premise
+from prover.kernel.contracts.inequalities import Derivation, Lemma, Premise
 from prover.search.contracts.budgets import Budgets
 from prover.search.contracts.context import Cluster, contract_of
 from prover.search.contracts.derivations import Demand, Route, Template, demand, derivable, value
@@ -47,6 +47,7 @@ def find_phases(budgets: Budgets) -> bool:
     if (
         (len(natural), differences, unranked) != (1, [], [])
         or any(sum(own.values()) > 1 for own in budgets.copies.hypotheses.values())
+        or any(contract.scales for contract in cluster.contracts)
         or all(len(rank.variables()) < WIDE for rank in natural[0].values())
     ):
         return False
@@ -86,7 +87,7 @@ def _emptied(cluster: Cluster) -> list[Variable]:
 
 def _falls(route: Route, j: int, t: int) -> int | None:
     """The place of the lemma that the scale falls at call j."""
-    return next((i for i, (own, _) in enumerate(route.lemmas) if own == (t, j, t, True)), None)
+    return next((i for i, (own, _) in enumerate(route.lemmas) if own == Lemma(t, j, t, True)), None)
 
 
 class _Phases:

@@ -256,7 +256,7 @@ class _Prices:
         for x in m:
             assert isinstance(x, Variable)
             if x.component == SCALE:
-                weight *= {"difference": 45, "logarithm": 7, "power": 1000}[
+                weight *= {"difference": 45, "fresh": 45, "logarithm": 7, "power": 1000}[
                     contract.scales[x.argument].form
                 ]
             elif x.component == LOAD:

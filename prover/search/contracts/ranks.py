@@ -46,7 +46,7 @@ class _Ranks:
         self.weights: dict[int, float] = {}
         for contract in cluster.contracts:
             parts = [ONE, *map(of, cluster.arguments(contract))]
-            parts += [p.scaled(-1) for p in (parts if signed else ())]
+            parts += [p.scaled(-1) for p in parts] if signed else map(of, cluster.fresh(contract))
             self.templates[contract] = {self.program.unknown(): p for p in parts}
             self.weights |= {
                 u: 0.1 if p.is_constant else 1 for u, p in self.templates[contract].items()
@@ -139,7 +139,7 @@ def beyond_size(cluster: Cluster, loads: Mapping[Contract, list[Variable]]) -> R
                 goal = [*ranks.at(route, j, 1), *ranks.at(route, 0, -1), (UNIT, -1, gain)]
                 demand(ranks.program, route, goal, 1)
     found = ranks.least()
-    if found is None or not any(found[0].values()):
+    if found is None or not any(found[0].values()) or any(map(cluster.fresh, own)):
         return None
     return {contract: own[contract] - p for contract, p in found[0].items()}
 
@@ -210,5 +210,5 @@ def remove_scale(cluster: Cluster, t: int) -> None:
     """It must be the last that was added."""
     for contract in cluster.contracts:
         del contract.scales[t]
-    for route in (*cluster.routes, *possible(list(cluster.values.values()))):
+    for route in possible([*cluster.costs.values(), *cluster.values.values()]):
         route.keep_lemmas(sum(lemma.own != t for lemma, _ in route.lemmas))

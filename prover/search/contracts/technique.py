@@ -15,6 +15,7 @@ from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
 from prover.search.contracts.analysis import Analysis
 from prover.search.contracts.certificate import write_proof
+from prover.search.contracts.datatypes import compared
 from prover.search.contracts.exploring import general
 from prover.search.contracts.phases import WIDE
 from prover.search.task import Found, Known, OutOfTime, Stuck, Task
@@ -98,6 +99,9 @@ def _apart(task: Task) -> list[str]:
         if f not in known.uppers
         or (known.uppers[f] != known.lowers.get(f) and known.uppers[f] > polynomial(0))
     ]
+    if task.options["measures"] == "keys":
+        # They show that a loop ends where nothing else does.
+        return [f for f in apart if f not in known.uppers] if compared(system) else []
     if task.options["measures"] == "positions":
         # They give no linear bound, and seldom a tight one.
         return [f for f in apart if f not in known.uppers or known.uppers[f].kind != "polynomial"]
