@@ -16,6 +16,8 @@ import psutil
 from benchmarks.suites import ROOT
 
 PROVE = [sys.executable, "-m", "prover"]
+if Path(sys.prefix).resolve() == (ROOT / ".venv").resolve():
+    PROVE = [str(ROOT / "prove")]  # As a user of the checkout starts it.
 BASELINE = [sys.executable, "-c", "import z3, lark"]
 """Times are compared with this command's, which makes them less dependent on the machine."""
 

@@ -42,7 +42,9 @@ def values(measures, largest):
     ],
 )
 def test_the_last_measure(texts, degree):
-    measures = Reader(SIGNATURE, {str(k): t for k, t in enumerate(texts, 1)}, Allowance()).measures
+    measures = Reader(
+        SIGNATURE, {str(k): t for k, t in enumerate(texts, 1)}, {}, Allowance()
+    ).measures
     bound = Bound(measure_bounds(SIGNATURE, measures)[len(texts)])
     assert degree == (bound.growth.degree if bound.growth.kind == "polynomial" else None)
     for size, own in values(measures, 11).items():

@@ -6,7 +6,7 @@ import pytest
 
 from prover.kernel.contracts import check_proof
 from prover.kernel.growth import polynomial
-from tests.contracts.tools import FILTERS, HALF, LE, MAX, PLUS, found, system
+from tests.contracts.tools import FILTERS, HALF, LE, MAX, PLUS, VISITS, found, system
 from tests.differential.truth import Truth
 
 APPEND = "app(nil,ys) -> ys  app(cons(x,xs),ys) -> cons(x,app(xs,ys))"
@@ -93,6 +93,12 @@ PROGRAMS = {
         "maxima",
     ),
     "neighbours change places": (PASS, 3, "positions"),
+    "a list of visited keys fills up": (VISITS, 2, "keys"),
+    "a loop with many arguments": (
+        f"""{PLUS}  f(s(x),y,z,r,b) -> f(x,y,z,r,plus(x,b))  f(x,s(y),z,r,b) -> f(x,y,z,r,b)
+        f(x,y,s(z),r,b) -> f(x,y,z,r,b)  f(x,y,z,s(r),b) -> f(x,y,z,r,plus(b,0))""",
+        3,
+    ),
     "a defined symbol in a left-hand side": ("f(s(x)) -> h(f(x))  h(f(0)) -> 0", 1),
     "a bound variable in a pattern": (
         "g(x) -> x  f(cons(x,xs),y) -> f(xs,y) | g(x) == y  f(nil,y) -> y",
@@ -169,8 +175,8 @@ def test_what_loops_gets_no_contract(rules, measures):
     assert proof is None or "f" not in check_proof(problem, "runtime", proof).costs
 
 
-def test_full_rewriting_takes_the_functions_that_copy_no_call():
-    rules = f"{APPEND}  d(x) -> pair(x,x)  f(0) -> 0  f(s(x)) -> d(f(x))"
+def test_full_rewriting_takes_the_functions_whose_copies_agree():
+    rules = f"{APPEND}  d(x) -> pair(x,x)  d(x) -> x  f(0) -> 0  f(s(x)) -> d(f(x))"
     assert "f" in checked(system(rules)).costs
     costs = checked(system(rules, "full")).costs
     assert "app" in costs

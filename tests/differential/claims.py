@@ -5,9 +5,11 @@ from fractions import Fraction
 from functools import cache, partial
 from itertools import product
 
-from prover.evaluation.heights import Limits, results
+from prover.evaluation.heights import Limits, height, results
 from prover.kernel.algebra.functions import LOAD, SAME, Piece
 from prover.kernel.contracts.claims import RESULT, SCALE
+from prover.kernel.contracts.copying import RESULT as RETURNED
+from prover.kernel.contracts.copying import Flow
 from prover.kernel.contracts.keys import divided
 from prover.rewriting.terms import App, Var, substitute, subterms, variables
 from prover.rewriting.unification import match
@@ -24,7 +26,8 @@ def against_runs(system, proof, dice, terms, counts):
     and what earlier calls returned, so some are stuck and many are ill sorted."""
     basic = [term for term in terms if system.is_basic(term) and term.size < 40]
     values = [Var("x"), *(t for term in basic for arg in term.args for t in subterms(arg))]
-    values = list(dict.fromkeys(values))
+    values, origins = list(dict.fromkeys(values)), {}
+    counts["proofs with measures at a key"] += bool(proof.keys)
 
     @cache
     def measure(value, k, key=None):
@@ -55,6 +58,45 @@ def against_runs(system, proof, dice, terms, counts):
                     yield f"{call} returns {result} at cost {cost}, against {claim}"
                 if result.size < 40 and result not in values:
                     values.append(result)
+                    origins[result] = call
+    if proof.lazy:
+        yield from _against_copies(system, proof, measure, dice, values, origins, counts)
+
+
+def _against_copies(system, proof, measure, dice, values, origins, counts):
+    """Under full rewriting, with calls for some arguments, as far as the rules may put any there."""
+    slots = Flow(system, list(system.rules)).slots
+    ground = [value for value in values if not variables(value)]
+    for contract in (c for group in proof.groups for c in group.contracts if c.is_general):
+        f = contract.call.symbol
+        for _ in range(CALLS if ground else 0):
+            args, terms = [], []
+            for i in range(len(contract.call.args)):
+                fitting = [
+                    value
+                    for value, call in origins.items()
+                    if (f, i) in slots
+                    and slots.get((call.symbol, RETURNED), frozenset()) <= slots[f, i]
+                    and call.symbol in proof.functional
+                    and system.is_basic(call)
+                    and not variables(call)
+                ]
+                data = [value for value in ground if system.is_constructor_term(value)]
+                args.append(dice.pick(fitting or data or ground))
+                terms.append(origins[args[-1]] if fitting else args[-1])
+            call, term = App(f, tuple(args)), App(f, tuple(terms))
+            cost, *loads = (height(system, t, EFFORT).value for t in (term, *terms))
+            ends = results(system, call, EFFORT) or {}
+            plain = all(
+                t is not v or system.is_constructor_term(v)
+                for t, v in zip(terms, args, strict=True)
+            )
+            if plain and len(ends) == 1 and None not in (cost, *loads):
+                counts["reductions with unevaluated arguments compared with a contract"] += any(
+                    loads
+                )
+                for claim in _broken(contract, measure, call, *ends, cost - sum(loads), loads):
+                    yield f"{term} costs {cost}, against {claim}"
 
 
 def _pair_against_runs(system, pair, measure, dice, values, counts):
@@ -68,10 +110,10 @@ def _pair_against_runs(system, pair, measure, dice, values, counts):
                 yield f"{call} returns {result} and {partner} returns {other}, against {claim}"
 
 
-def _broken(contract, measure, call, result, cost):
+def _broken(contract, measure, call, result, cost, loads=()):
     def meaning(x, key=None):
         if x.component == LOAD:
-            return 0
+            return loads[x.argument - 1] if loads else 0
         if x.component <= SAME:
             term, key = call.args[x.argument - 1], key or call.args[contract.key - 1]
             return term == key if x.component == SAME else measure(term, SAME - x.component, key)

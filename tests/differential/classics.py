@@ -114,6 +114,37 @@ CLASSICS = {
     "a call that a guard copies": """
         max(x, y) -> y | le(x, y) -> true    max(x, y) -> x | le(x, y) -> false
         depth(leaf) -> 0    depth(node(x, y)) -> s(max(depth(x), depth(y)))""",
+    "a counter that is tested before it has run": """
+        f(x) -> 0 | zero(x) -> true    f(x) -> s(f(p(x))) | zero(x) -> false""",
+    "a carry that goes two ways": """
+        both(x) -> pair(p(x), p(x))    f(0, y) -> y
+        f(s(x), y) -> pair(z, f(x, u)) | both(y) -> pair(z, u)""",
+    "a list whose elements have not run": """
+        all(0, y) -> nil    all(s(x), y) -> cons(double(y), all(x, y))
+        keep(nil) -> nil
+        keep(cons(x, xs)) -> keep(xs) | zero(x) -> true
+        keep(cons(x, xs)) -> cons(x, keep(xs)) | zero(x) -> false
+        f(x) -> keep(keep(all(x, x)))""",
+    "a pair of calls that is taken apart twice": """
+        two(x) -> pair(double(x), half(x))    first(pair(x, y)) -> x    second(pair(x, y)) -> y
+        g(0, y) -> y    g(s(x), y) -> g(x, pair(second(y), first(y)))    f(x) -> g(x, two(x))""",
+    "a stack that only a pop forces": """
+        push(box(y)) -> box(s(y))    pop(box(s(y))) -> some(box(y))    pop(box(0)) -> none
+        run(e, y) -> y    run(a(x), y) -> run(x, push(y))
+        run(b(x), y) -> run(x, z) | pop(y) -> some(z)
+        run(b(x), y) -> run(x, y) | pop(y) -> none""",
+    "work that is handed down a line": """
+        f(s(x), y, z, u) -> f(x, p(y), z, u) | zero(y) -> false
+        f(x, s(y), z, u) -> f(x, y, p(z), u) | zero(u) -> true
+        f(x, y, s(z), u) -> f(x, y, z, u)    f(x, y, z, s(u)) -> f(x, y, z, u)""",
+    "a search with a list of visited keys": """
+        has(x, nil) -> false
+        has(x, cons(y, ys)) -> true | eq(x, y) -> true
+        has(x, cons(y, ys)) -> has(x, ys) | eq(x, y) -> false
+        next(x, nil) -> none
+        next(x, cons(pair(y, z), ys)) -> some(z) | eq(x, y) -> true
+        next(x, cons(pair(y, z), ys)) -> next(x, ys) | eq(x, y) -> false
+        f(x, xs, ys) -> f(y, xs, cons(x, ys)) | has(x, ys) -> false, next(x, xs) -> some(y)""",
     "a call that is not copied": """
         first(pair(x, y)) -> x    f(0) -> 0    f(s(x)) -> first(pair(s(f(x)), pair(x, x)))""",
     "a helper that loops on other arguments": """

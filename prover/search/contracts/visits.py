@@ -60,8 +60,7 @@ def find_facts_at_keys(cluster: Cluster, assumed: Assumed) -> None:
         constant = [facts.above[case][()]]
         for x in _at_key(cluster, case[0]):
             facts.solve(case, x, list(facts.above[case].values()), 1)
-            if x.component == SAME:
-                facts.raised(case, x)
+            facts.raised(case, x)
         for x in open_measures(cluster, case) if case[0].key else ():
             facts.solve(case, x, constant, 1)
 

@@ -129,6 +129,11 @@ class Gauge:
             return Rate(max(1, ceil(steepness - (0.1 if steepness < 2 else 0.3))))
         return Rate(inf, 2 ** min(64.0, (log2(c) - log2(max(1, b))) / (2 * n) / slope(sketch)))
 
+    def precedes(self, sketch: Sketch, other: Sketch) -> bool:
+        """Whether it is the same family, begun one member earlier."""
+        pairs = list(zip(sketch[1:], other[1:], strict=True))
+        return all(self._value(s, n + 1) == self._value(t, n) for n in (0, 1) for s, t in pairs)
+
     def is_polynomial(self, sketch: Sketch, rate: Rate, stride: int) -> bool:
         """Whether the costs of some members, so far apart, are those of a polynomial."""
         if rate.degree > STEEPEST:
@@ -238,7 +243,10 @@ class Population:
             plainer = (s for s in self.mutator.recoloured(sketch) if profile(s).count(0) > unused)
             options = chain(self.mutator.simpler(sketch), plainer)
             fresh = (s for s in options if s not in self._given)
-            if (found := next((s for s in fresh if self.gauge.rate(s) >= least), None)) is None:
+            good = (
+                s for s in fresh if self.gauge.precedes(s, sketch) or self.gauge.rate(s) >= least
+            )
+            if (found := next(good, None)) is None:
                 return sketch
             sketch = found
 
