@@ -25,6 +25,7 @@ from prover.rewriting.terms import (
 from prover.search.sorts import infer_sorts
 from tests.differential import plain
 from tests.differential.classics import classics
+from tests.differential.copies import copying
 from tests.differential.dice import Dice, throws
 from tests.differential.mutations import mutant, problems
 from tests.differential.programs import LIBRARY, SORTED, UNSORTED, Program, guarded_loop
@@ -90,6 +91,7 @@ def _widening(changes, prepare=list):
 
 FAMILIES = CCTRSS | {
     "classic": _classic,
+    "copies": copying,
     "if": lambda dice: through_ifs(dice.pick([CCTRSS["loop"], CCTRSS["loop"], _classic])(dice)),
     "costs": _widening(FOR_CCTRSS),
     "unconditional": _widening(FOR_TRSS, through_ifs),

@@ -20,6 +20,7 @@ EXAMPLES = {
     "loop": 4,
     "mutant": 6,
     "classic": 16,
+    "copies": 12,
     "if": 5,
     "costs": 10,
     "unconditional": 12,
