@@ -27,9 +27,7 @@ HELP_AFTER = 0.5
 and would only pay for loading that side's techniques twice."""
 PATIENCE = 1.0
 """Once the whole is settled: the seconds that the search goes on, for each function without an
-answer, after the last that got one."""
-LULL = 0.25
-"""If all have one: the seconds that it goes on to close gaps, after the last better bound."""
+answer, after the last that got one. If all have one, it is the seconds for closing gaps."""
 QUICK = 3
 """So many first attempts of the lower side may close such gaps."""
 
@@ -63,7 +61,6 @@ class Run:
         self._help_from = self._stop_at = math.inf
         self._next_progress = 0.0
         self._unanswered: int | None = None
-        self._known = self.findings.known
 
     def prepare(self, source: System | Reader) -> None:
         """Read and classify the system. Raises Expired if time is out before that."""
@@ -137,10 +134,10 @@ class Run:
 
     def wind_down(self) -> None:
         """The whole is settled, and what goes on is for the table of functions."""
-        unanswered, known = self.findings.unanswered, self.findings.known
-        if unanswered != self._unanswered or (not unanswered and known != self._known):
-            self._unanswered, self._known = unanswered, known
-            self._stop_at = time.monotonic() + (PATIENCE * unanswered or LULL)
+        unanswered = self.findings.unanswered
+        if unanswered != self._unanswered:
+            self._unanswered = unanswered
+            self._stop_at = time.monotonic() + PATIENCE * max(1, unanswered)
         if unanswered:
             return
         quick = QUICK if self.findings.has_gaps else 0

@@ -179,7 +179,7 @@ def looping():
 
 def test_the_table_is_filled_after_the_whole_is_settled(looping, monkeypatch, tmp_path):
     system, loop, upper, lower = looping
-    monkeypatch.setattr(prover.runner.run, "LULL", PATIENCE)
+    monkeypatch.setattr(prover.runner.run, "PATIENCE", PATIENCE)
     monkeypatch.setattr(prover.runner.run, "HELP_AFTER", PATIENCE)
     late = attempt(("note", tmp_path / "late"))
     result = run(

@@ -86,6 +86,8 @@ class Analysis:
         self.breadth: dict[str, int] = {}
         self.finished: set[str] = set()
         self.stuck: list[Stuck] = []
+        self.discordant: set[str] = set()
+        """The symbols that were given up because copies of a call might have different values."""
         self.hurried = False
         """Whether a component was given up for want of time."""
         self._reserve = 0.0
@@ -242,7 +244,10 @@ class Analysis:
         lower = max(self.task.known().lowers.get(f, polynomial(0)) for f in symbols)
         if not all(map(_is_general, roots)):
             lower = polynomial(0)
-        if lower.kind == "infinite" or not self._may_copy(symbols):
+        if not self._may_copy(symbols):
+            self.discordant.update(symbols)
+            return False
+        if lower.kind == "infinite":
             return False
         rules: tuple[int, ...] | None = None
         for manner in manners:

@@ -35,9 +35,17 @@ def search(task: Task) -> Iterator[Found | Stuck]:
         task = replace(task, known=Known)
     elif system.evaluation == "full" and wanted:
         plain = set(reachable(calls, _copy_free(system, wanted).intersection(apart)))
-        if plain != wanted and may_copy(system):
-            lazy = Analysis(task, wanted, lazy=True)
+        # An earlier attempt may have met copies that need not agree.
+        discordant = task.memory.setdefault(Flow, set())
+        hopeful = (
+            [f for f in apart if discordant.isdisjoint(reachable(calls, [f]))]
+            if discordant
+            else apart
+        )
+        if not plain.issuperset(hopeful) and may_copy(system):
+            lazy = Analysis(task, reachable(calls, hopeful), lazy=True)
             yield from _contracts(lazy)
+            discordant.update(lazy.discordant)
             plain = set() if _subsumes(lazy, plain) else plain
         wanted = plain
     if wanted:
@@ -50,7 +58,7 @@ def _subsumes(lazy: Analysis, plain: set[str]) -> bool:
     assert lazy.plans.flow
     own = Flow(system, [rule for f in plain for rule in system.defined[f]]).slots
     return all(
-        lazy.contracts[general(system, f)]
+        lazy.contracts.get(general(system, f))
         and lazy.plans.flow.slots.get((f, RESULT)) == own.get((f, RESULT))
         for f in plain
     )

@@ -38,6 +38,8 @@ PROOF_WORK = 70_000
 SEEDS, LITTERS = 12, 7
 HEAD_START = 150_000
 """The work that first looks may take before they must share it."""
+LULL = 40_000
+"""Once the whole is settled, the work that may pass without a better bound for some function."""
 
 
 MEMBERS = {1: N + OFFSET, 2: N * 2 + 2 * OFFSET, 3: N * 3 + OFFSET}
@@ -77,7 +79,7 @@ class Inputs:
             if f in domains and standing.may_start(f)
         }
         self.unseen = list(reversed(self.populations))
-        self.proving = 0
+        self.proving = self.gained = 0
         self.failures = dict.fromkeys(self.populations, 0)
         """The work of the proofs that came to nothing, less that of the search since."""
 
@@ -92,8 +94,9 @@ class Inputs:
         heapq.heapify(queue)
         looking = 0
         while (unseen or queue) and self.work < work:
-            standing.is_over()
             before = self.work
+            if standing.is_over() and not unseen and before > self.gained + LULL:
+                return
             if unseen and (not queue or looking <= HEAD_START + (self.work - first) // 2):
                 yield from self.look(unseen.pop())
                 looking += self.work - before
@@ -137,6 +140,7 @@ class Inputs:
             if rate != NOTHING:
                 yield from self.prove(sketch, rate)
             if standing.best(f) != best:
+                self.gained = self.work
                 return
             if self.failures[f] + self.work - before > 0:
                 break
