@@ -1,8 +1,10 @@
 """The recurrences that the cases of an induction give for its costs and outputs."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from math import floor
 
+from prover.kernel.errors import Rejected
 from prover.kernel.lower.counts import Count, constant, from_terms, parameter, total
 from prover.kernel.lower.lemmas import MOST_PARAMETERS, is_at_least
 from prover.kernel.lower.limits import Meter
@@ -49,10 +51,13 @@ class Accounts:
     def natural_cost(self, rewrites: int, steps: Sequence[Step]) -> Count:
         """A polynomial with natural coefficients and a small constant that the steps cost."""
         amount = self.cost(rewrites, steps)
-        terms = self.expand(amount).terms.items()
-        whole = [(m, floor(c)) for m, c in terms if c >= 1 and all(b == 1 for *_, b in m)]
-        cost = from_terms((m, c if m else min(c, MOST_CONSTANT)) for m, c in whole)
-        return cost if self.covers(amount, cost, steps) else constant(min(rewrites, MOST_CONSTANT))
+        with suppress(Rejected):
+            terms = self.expand(amount).terms.items()
+            whole = [(m, floor(c)) for m, c in terms if c >= 1 and all(b == 1 for *_, b in m)]
+            cost = from_terms((m, c if m else min(c, MOST_CONSTANT)) for m, c in whole)
+            if self.covers(amount, cost, steps):
+                return cost
+        return constant(min(rewrites, MOST_CONSTANT))
 
     def expand(self, count: Count, unsolved: Sequence[Quantity] = ()) -> Count:
         """With bounds in place of names, as far as they are known."""

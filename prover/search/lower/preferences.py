@@ -72,7 +72,9 @@ def lazy_places(system: System) -> tuple[set[tuple[str, int]], set[tuple[int, Te
         for t, places in stack:
             if isinstance(t, App):
                 for i, arg in enumerate(t.args):
-                    stack.append((arg, [(t.symbol, i)] if t.symbol in system.defined else places))
+                    stack.append(
+                        (arg, [*places, (t.symbol, i)] if t.symbol in system.defined else places)
+                    )
             for place in places if isinstance(t, Var) else ():
                 passed.setdefault(place, []).append((rule, t))
     lazy: set[tuple[str, int]] = set()
