@@ -1,6 +1,8 @@
 """The call graph: f calls g if g occurs in a condition or right-hand side of a rule of f."""
 
-from prover.rewriting.graphs import components
+from collections.abc import Iterable, Mapping, Sequence
+
+from prover.rewriting.graphs import components, reachable
 from prover.rewriting.system import Rule, System
 from prover.rewriting.terms import Term, Var, symbols
 
@@ -23,6 +25,19 @@ def call_graph(system: System) -> dict[str, list[str]]:
         f: [g for rule in rules for g in symbols(*evaluated(rule)) if g in system.defined]
         for f, rules in system.defined.items()
     }
+
+
+def callers(calls: Mapping[str, Sequence[str]], callees: Iterable[str]) -> set[str]:
+    """These symbols, and all that reach one of them."""
+    backwards: dict[str, list[str]] = {f: [] for f in calls}
+    for f, own in calls.items():
+        for g in own:
+            backwards[g].append(f)
+    return set(reachable(backwards, callees))
+
+
+def recursive_symbols(calls: Mapping[str, Sequence[str]]) -> set[str]:
+    return {f for own in components(calls) if len(own) > 1 or own[0] in calls[own[0]] for f in own}
 
 
 def call_components(system: System) -> list[list[str]]:

@@ -38,8 +38,9 @@ class Accepted:
 
 
 def load_kernel() -> None:
-    """For the parent. It unpickles what the kernel derived, and a fork need not load it again."""
-    for module in (*KINDS.values(), "prover.kernel.lower"):
+    """The parts that nearly every run needs. The parent unpickles what they derive, and a fork need
+    not load them again."""
+    for module in (KINDS["contracts"], "prover.kernel.lower"):
         import_module(module)
 
 

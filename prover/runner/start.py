@@ -13,7 +13,9 @@ def start_searcher(pool: Pool) -> Worker:
     unless this one has that seed too."""
     if sys.flags.hash_randomization:
         return pool.start(_search, fresh=True)
-    import_module("prover.runner.searcher")  # Once, for all forks.
+    # Once, for all forks.
+    import_module("prover.runner.searcher")
+    import_module("prover.runner.checker").load_kernel()
     return pool.start(_search)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from prover.kernel.growth import polynomial
-from prover.rewriting.calls import call_components, call_graph
+from prover.rewriting.calls import call_graph, callers, recursive_symbols
 from prover.search.matchbounds.starting import reachable_part, write_part
 from prover.search.targets import bounds_of, is_open
 from prover.search.task import Found, Task
@@ -11,10 +11,8 @@ from prover.search.task import Found, Task
 
 def search(task: Task) -> Iterator[Found]:
     part = reachable_part(task)
-    graph, recursive = call_graph(part.system), set[str]()
-    for group in call_components(part.system):
-        if any(g in group or g in recursive for g in graph[group[0]]):
-            recursive.update(group)
+    graph = call_graph(part.system)
+    recursive = callers(graph, recursive_symbols(graph))
     starts = [f for f in task.system.start_symbols if f not in recursive]
     if task.goal == "runtime":
         is_new = any(is_open(task, f, polynomial(0)) for f in starts)

@@ -45,11 +45,10 @@ def check_proof(system: System, goal: Goal, data: Json) -> CheckedContracts:
     lazy = as_boolean(record.get("lazy", False), "lazy")
     if with_tolls and lazy:
         raise Malformed("contracts are lazy or have tolls, but not both")
-    if (with_tolls or lazy) and not may_copy(system):
-        what = "lazy contracts" if lazy else "tolls"
-        raise Rejected(
-            "lazy" if lazy else "tolls", f"{what} are for full rewriting of a strong CCTRS"
-        )
+    if with_tolls and not may_copy(system):
+        raise Rejected("tolls", "tolls are for full rewriting of a strong CCTRS")
+    if lazy and not may_copy(system):
+        raise Rejected("lazy", "lazy contracts are for full rewriting of a strong CCTRS")
     flow = Flow(system, list(system.rules)) if lazy else None
     plans = Plans(system, order, tolls(system) if with_tolls else {}, flow)
     theory = Theory(reader, plans, allowance)

@@ -13,7 +13,13 @@ from prover.kernel.contracts.groups import lowers_budget
 from prover.kernel.contracts.paths import Guide, Walker
 from prover.kernel.contracts.plans import Plans
 from prover.kernel.growth import polynomial
-from prover.rewriting.calls import call_components, call_graph, evaluated
+from prover.rewriting.calls import (
+    call_components,
+    call_graph,
+    callers,
+    evaluated,
+    recursive_symbols,
+)
 from prover.rewriting.graphs import components, reachable
 from prover.rewriting.terms import App, subterms, symbols
 from prover.search.contracts.context import Cluster, Walk, possible
@@ -53,14 +59,8 @@ class Analysis:
         self.calls = call_graph(system)
         self.components = [own for own in call_components(system) if own[0] in wanted]
         self.component = {f: i for i, own in enumerate(self.components) for f in own}
-        self.recursive = {
-            f for own in self.components for f in own if set(own) & set(self.calls[f])
-        }
-        self.looping: set[str] = set()
-        """The symbols that reach a recursion."""
-        for f in (f for own in self.components for f in own):
-            if f in self.recursive or self.looping.intersection(self.calls[f]):
-                self.looping.add(f)
+        self.recursive = recursive_symbols(self.calls)
+        self.looping = callers(self.calls, self.recursive)
         self.called = {
             g for f in wanted for g in self.calls[f] if self.component[g] != self.component[f]
         }

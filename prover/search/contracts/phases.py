@@ -51,10 +51,8 @@ def find_phases(budgets: Budgets) -> bool:
         or all(len(rank.variables()) < WIDE for rank in natural[0].values())
     ):
         return False
-    flags, monomials = (
-        _emptied(cluster) if len(cluster.contracts) == 1 else [],
-        budgets.monomials(1),
-    )
+    flags = _emptied(cluster) if len(cluster.contracts) == 1 else []
+    monomials = budgets.monomials(1)
     for own in monomials.values():
         growing = [m for m in own if m and of(*m).variables()[0].component not in cluster.constant]
         own += [tuple(sorted((x, *m))) for x in flags for m in growing]

@@ -9,7 +9,7 @@ from prover.kernel.contracts import check_proof, may_copy, restricted
 from prover.kernel.contracts.copying import RESULT, Flow, copies
 from prover.kernel.errors import Rejected
 from prover.kernel.growth import INFINITE, polynomial
-from prover.rewriting.calls import call_components, call_graph
+from prover.rewriting.calls import call_components, call_graph, callers
 from prover.rewriting.classify import is_cctrs
 from prover.rewriting.graphs import reachable
 from prover.rewriting.system import System
@@ -37,11 +37,8 @@ def search(task: Task) -> Iterator[Found | Stuck]:
         plain = set(reachable(calls, _copy_free(system, wanted).intersection(apart)))
         # An earlier attempt may have met copies that need not agree.
         discordant = task.memory.setdefault(Flow, set())
-        hopeful = (
-            [f for f in apart if discordant.isdisjoint(reachable(calls, [f]))]
-            if discordant
-            else apart
-        )
+        hopeless = callers(calls, discordant)
+        hopeful = [f for f in apart if f not in hopeless]
         if not plain.issuperset(hopeful) and may_copy(system):
             lazy = Analysis(task, reachable(calls, hopeful), lazy=True)
             yield from _contracts(lazy)
@@ -116,8 +113,8 @@ def _apart(task: Task) -> list[str]:
     if task.options["measures"] == "emptiness":
         # They serve the phases of a loop with many arguments.
         calls = call_graph(system)
-        wide = {f for f in calls if f in calls[f] and system.signature[f] >= WIDE}
-        return [f for f in apart if not wide.isdisjoint(reachable(calls, [f]))] if wide else []
+        wide = callers(calls, (f for f in calls if f in calls[f] and system.signature[f] >= WIDE))
+        return [f for f in apart if f in wide]
     return apart
 
 

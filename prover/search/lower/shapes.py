@@ -205,7 +205,7 @@ def generalisations(families: Families, node: Node) -> list[Node]:
 
 def rolled(families: Families, node: Node) -> Iteration | None:
     """The node as one iteration, outside the normal form: a(aⁿ(t)) is aⁿ⁺¹(t)."""
-    if not isinstance(node, Application):
+    if not isinstance(node, Application) or delayed(node):
         return node if isinstance(node, Iteration) else None
     for i, arg in enumerate(node.args):
         if arg.flags & ITERATED and head(arg) == node.symbol and not is_letter(node):
@@ -241,7 +241,7 @@ def words(families: Families, node: Node, ends: Container[str | None]) -> Iterat
     for word, t in paths:
         if isinstance(t, Iteration) and not word:
             yield t.word
-        elif isinstance(t, Application) and len(word) < LONGEST_WORD:
+        elif isinstance(t, Application) and len(word) < LONGEST_WORD and not delayed(t):
             families.meter.spend(4)
             for i in sorted(range(len(t.args)), key=lambda i: -t.args[i].length)[:2]:
                 letter = families.with_argument(t, i, families.hole)
