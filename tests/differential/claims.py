@@ -64,7 +64,7 @@ def against_runs(system, proof, dice, terms, counts):
 
 
 def _against_copies(system, proof, measure, dice, values, origins, counts):
-    """Under full rewriting, with calls for some arguments, as far as the rules may put any there."""
+    """Under full rewriting, with calls in the arguments that the rules may leave unevaluated."""
     slots = Flow(system, list(system.rules)).slots
     ground = [value for value in values if not variables(value)]
     for contract in (c for group in proof.groups for c in group.contracts if c.is_general):

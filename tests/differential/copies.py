@@ -1,4 +1,4 @@
-"""Functional programs that end, and that pass calls on, copy them and take them apart unevaluated."""
+"""Functional programs that end, and that pass on, copy and take apart unevaluated calls."""
 
 from prover.rewriting.system import Condition, Rule
 from prover.rewriting.terms import App, Var

@@ -1,4 +1,4 @@
-"""Calls that stay unevaluated from round to round: the kernel's checks, and what the search finds."""
+"""Calls that stay unevaluated from round to round: the kernel's checks, and the search."""
 
 import pytest
 
