@@ -193,3 +193,11 @@ def test_realistic_programs_get_their_degree(shared):
         problem = read(shared / "programs" / f"{name}.trs").asking("innermost")
         bounds = found(problem, growth, work=3000)
         assert max(bound.growth for bound in bounds.values()) == growth, name
+
+
+def test_a_runaway_whose_calls_have_unknown_parts_spoils_no_attempt():
+    problem = innermost(
+        """f(g(x), y) -> f(x, later(g(x), wake(y)))  f(x, y) -> later(x, y)
+        wake(later(x, y)) -> f(x, y)  wake(x) -> x"""
+    )
+    assert "wake" in found(problem, work=200)

@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from prover.kernel.fields import Json
 from prover.kernel.lower.counts import Count
-from prover.kernel.lower.families import LIVE, Application, Families, Node
+from prover.kernel.lower.families import LIVE, VAGUE, Application, Families, Node
 from prover.kernel.lower.limits import TooLarge
 from prover.search.lower.certificate import Citation, Claim, Route, loop_proof
 from prover.search.lower.induction import Inventor
@@ -34,7 +34,8 @@ def runaways(inventor: Inventor, start: Node) -> Iterator[Json]:
         if isinstance(call, Application) and not any(arg.flags & LIVE for arg in call.args):
             calls.setdefault(head(call), []).append(call)
     often = [terms for terms in calls.values() if len(terms) >= FEWEST_CALLS][:MOST_SYMBOLS]
-    for term in dict.fromkeys(t for terms in often for t in guesses(families, terms)):
+    guessed = (t for terms in often for t in guesses(families, terms))
+    for term in dict.fromkeys(t for t in guessed if not t.flags & VAGUE):
         with suppress(TooLarge), families.meter.at_most(TRIAL_WORK):
             claim = Claim(term, 1, families.unknown)
             cycle = route(inventor.unfold(term, Scope([claim], everywhere=True))[0], claim)
