@@ -198,6 +198,6 @@ def test_realistic_programs_get_their_degree(shared):
 def test_a_runaway_whose_calls_have_unknown_parts_spoils_no_attempt():
     problem = innermost(
         """f(g(x), y) -> f(x, later(g(x), wake(y)))  f(x, y) -> later(x, y)
-        wake(later(x, y)) -> f(x, y)  wake(x) -> x"""
+        wake(later(x, y)) -> f(x, y)  wake(x) -> x  h(s(x)) -> h(x)"""
     )
-    assert "wake" in found(problem, work=200)
+    assert found(problem, work=200)["h"].growth == polynomial(1)
