@@ -1,14 +1,18 @@
 """The quick, seeded run. `python -m tests.differential` is the long one."""
 
+import random
+from functools import partial
 from itertools import count
 
 import pytest
 from hypothesis import given
 
 from prover.runner.strategy import declarations
-from tests.differential.dice import throws
-from tests.differential.systems import FAMILIES, seeded, systems
-from tests.differential.trial import EVALUATIONS, Tally, examine, turn
+from tests.differential.classics import CLASSICS, classics
+from tests.differential.dice import MOST_CHOICES, Dice, throws
+from tests.differential.mutations import mutant
+from tests.differential.systems import FAMILIES, generated, seeded, systems
+from tests.differential.trial import EVALUATIONS, Tally, entries, examine, turn
 
 EXAMPLES = {
     "descent": 16,
@@ -53,3 +57,18 @@ def test_no_bound_contradicts_the_evaluator(family):
 
     check()
     assert any(count for what, count in total.counts.items() if what.startswith("terms compared"))
+
+
+def test_slips_in_a_search_with_visited_keys():
+    """Few generated systems have such a loop, so this one gets slips of its own."""
+    original = classics()[list(CLASSICS).index("a search with a list of visited keys")]
+    source, total = random.Random(1), Tally()
+    for evaluation in EVALUATIONS * 15:
+        dice = Dice(source.randbytes(MOST_CHOICES))
+        system = generated(partial(mutant, originals=[original], least=0), dice, evaluation)
+        attempts = entries(evaluation, "runtime", "upper")
+        chosen = [entry for entry in attempts if entry.attempt.options.get("measures") == "keys"]
+        if system is not None:
+            total.add(examine(system, source.randbytes(MOST_CHOICES), chosen, seconds=2))
+    assert not total.faults, total.faults[0]
+    assert total.counts["proofs with measures at a key"]
