@@ -1,11 +1,15 @@
 """Calls that stay unevaluated from round to round: the kernel's checks, and the search."""
 
+from dataclasses import replace
+
 import pytest
 
 from prover.evaluation.heights import height
 from prover.kernel.errors import Malformed, Rejected
 from prover.kernel.growth import polynomial
 from prover.kernel.lower import check_lower
+from prover.kernel.lower.families import DELAY
+from prover.rewriting.terms import App
 from tests.lower.tools import (
     FAILS,
     HOLDS,
@@ -126,6 +130,19 @@ def test_a_halving_pays_for_the_members_that_it_counts():
 def test_innermost_evaluation_delays_nothing():
     with pytest.raises(Rejected, match="full rewriting"):
         check_lower(innermost(CHAIN), "runtime", chain())
+
+
+def test_no_symbol_of_the_system_passes_for_a_delay():
+    """Else f(a), which costs 1, could be forced at a cost of 2 more."""
+    plain = system("f(x) -> g(s(s(a)), x)")
+    (own,) = plain.rules
+    disguised = replace(
+        plain,
+        rules=(replace(own, rhs=App(DELAY, own.rhs.args)),),
+        signature={**plain.signature, DELAY: 2},
+    )
+    with pytest.raises(Rejected, match="pass for"):
+        check_lower(disguised, "runtime", once("f(a)", 3, rule(1), force()))
 
 
 def test_a_delay_is_no_context():

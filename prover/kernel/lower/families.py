@@ -110,6 +110,8 @@ class Families:
     unknown: Node = Mark(VAGUE)
 
     def __init__(self, system: System, meter: Meter) -> None:
+        if not system.signature.keys().isdisjoint((DELAY, TICK, NOUGHT)):
+            raise Rejected("delay", "a symbol of the system would pass for part of a delay")
         self.system = system
         self.meter = meter
         self.innermost = system.evaluation == "innermost"
@@ -178,7 +180,7 @@ class Families:
         """⟨e⟩t, for a polynomial e with natural coefficients."""
         if not cost:
             return node
-        if self.innermost or not self.system.signature.keys().isdisjoint((DELAY, TICK, NOUGHT)):
+        if self.innermost:
             raise Rejected("delay", "only full rewriting leaves a call for later")
         numeral = self.iterate((self.apply(TICK, (self.hole,)),), cost, self.apply(NOUGHT))
         return self.apply(DELAY, (numeral, node))
